@@ -1,0 +1,1 @@
+"""Everything that a reader sees: verdicts, tables, figures and explorers."""

@@ -1,0 +1,13 @@
+"""The Sphinx extension that builds the book."""
+
+from typing import Any
+
+from sphinx.application import Sphinx
+
+from . import execution, pages
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    for part in (execution, pages):
+        part.connect(app)
+    return {"parallel_read_safe": False}

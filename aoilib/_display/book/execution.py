@@ -1,0 +1,44 @@
+"""Prepares the chapters' kernels, and keeps their stored output in step with the library."""
+
+import hashlib
+import os
+import shutil
+from importlib import import_module, metadata
+from pathlib import Path
+
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+from ..output import STATIC_FLAG
+
+_LIBRARY = Path(__file__).parents[2]
+_SHAPES_OUTPUT = ("numpy", "scipy", "sympy", "numba", "matplotlib")
+
+
+def connect(app: Sphinx) -> None:
+    # Sphinx reads every page again when a value registered with "env" changes.
+    app.add_config_value("aoilib_fingerprint", "", "env")
+    app.connect("config-inited", _prepare)
+
+
+def fingerprint() -> str:
+    """Changes whenever the library, or a package that it computes with, does."""
+    digest = hashlib.sha256()
+    for file in sorted(_LIBRARY.rglob("*.py")):
+        if file.parent != Path(__file__).parent:  # this extension never runs in a kernel
+            digest.update(file.relative_to(_LIBRARY).as_posix().encode() + file.read_bytes())
+    digest.update(" ".join(metadata.version(name) for name in _SHAPES_OUTPUT).encode())
+    return digest.hexdigest()[:16]
+
+
+def _prepare(app: Sphinx, config: Config) -> None:
+    os.environ[STATIC_FLAG] = "1"
+    # A first import builds the font cache, and says so on stderr, which would fail a chapter.
+    import_module("matplotlib.font_manager")
+    # The notebook cache looks only at a chapter's own code, so each library gets a cache to itself.
+    config.aoilib_fingerprint = fingerprint()
+    caches = Path(app.doctreedir).parent / ".executed"
+    for cache in caches.glob("*"):
+        if cache.name != config.aoilib_fingerprint:
+            shutil.rmtree(cache)
+    config.nb_execution_cache_path = str(caches / config.aoilib_fingerprint)

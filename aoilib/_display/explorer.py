@@ -1,0 +1,37 @@
+"""Explorers: a plot and its sliders, defined once for a kernel, a static page and print."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .figure import draw
+from .output import emit, in_notebook, is_static
+from .picture import as_png, house_style, require_alt
+from .plot import Plot
+from .scene import Frame, Scene, Slider
+from .static import static_html
+
+
+def explorer(view: Callable[..., Plot], *, alt: str, seed: int = 1, **sliders: Slider) -> None:
+    """Show the plot ``view(name=value, ...)``, with a ``Slider`` for each of its arguments.
+
+    In a notebook the sliders are ipywidgets, and each move simulates afresh. In the book's
+    build every setting is computed in advance. If the view raises a ValueError, as for an
+    unstable load, its message takes the place of the plot. The first setting must not.
+    """
+    if not sliders or not all(isinstance(slider, Slider) for slider in sliders.values()):
+        raise TypeError(f"explorer needs a Slider for each argument of the view, got {sliders!r}")
+    scene = Scene(view, sliders, require_alt(alt))
+    plot = scene.plot_at(scene.start)
+    rng = np.random.default_rng(seed)
+    first = Frame(plot, plot._resolved(rng), plot.note)
+    if in_notebook() and not is_static():
+        from .widgets import show_live
+
+        show_live(scene, first)
+        return
+    with house_style():
+        bundle = {"text/plain": f"[Explorer: {alt}]", "image/png": as_png([draw(plot, first.series)])}
+    if is_static():
+        bundle["text/html"] = static_html(scene, first, rng)
+    emit(bundle)

@@ -1,0 +1,72 @@
+"""Draws a ``Plot`` with matplotlib."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from .picture import INK, house_style, plain, require_alt, show_figures
+from .plot import LINES, SIMULATED, UNCERTAIN, Plot, Series, legend_entries
+
+
+def figure(*plots: Plot, alt: str, seed: int = 1) -> None:
+    """Show one or more plots as a figure. ``alt`` describes it for those who cannot see it."""
+    require_alt(alt)
+    if not plots or not all(isinstance(plot, Plot) for plot in plots):
+        raise TypeError(f"figure takes one or more Plot objects, got {plots!r}")
+    rng = np.random.default_rng(seed)
+    with house_style():
+        panels = [draw(plot, plot._resolved(rng), width=5.2 if len(plots) == 1 else 4.2) for plot in plots]
+        show_figures(panels, alt, " ".join(plot.note for plot in plots).strip())
+
+
+def draw(plot: Plot, series: Sequence[Series], width: float = 5.2) -> Figure:
+    """The margins are fixed, because an automatic layout would double the time of a redraw."""
+    entries = legend_entries(series)
+    longest = max((len(entry.label) for entry in entries), default=1)
+    columns = max(1, min(3, int(width * 11.8 // (longest + 5))))
+    legend_height = 0.225 * -(-len(entries) // columns) + 0.1
+    title_height = 0.3 if plot.title else 0
+    height = 3.1 + legend_height + title_height
+    panel = Figure(figsize=(width, height))
+    axes = panel.add_axes((0.74 / width, 0.55 / height, 1 - 0.88 / width, 2.5 / height))
+    for one in series:
+        if one.error is not None:
+            axes.vlines(one.x, one.y - one.error, one.y + one.error, colors=one.colour, linewidth=1.3)
+        axes.plot(one.x, one.y, **_appearance(one))
+    for axis, is_log in ((axes.xaxis, plot.logx), (axes.yaxis, plot.logy)):
+        if is_log:
+            axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
+            axis.set_major_formatter(FuncFormatter(_log_label))
+            axis.set_minor_formatter(NullFormatter())
+    axes.set(xlabel=plain(plot.xlabel), ylabel=plain(plot.ylabel), xlim=plot.xlim, ylim=plot.ylim)
+    axes.grid(True)
+    if plot.title:
+        panel.text(0.5, 1 - 0.08 / height, plain(plot.title), ha="center", va="top", weight="bold")
+    if entries:
+        handles = [Line2D([], [], **_appearance(entry)) for entry in entries]
+        labels = [plain(entry.label) for entry in entries]
+        anchor = (0.5, 1 - title_height / height)
+        spacing = {"columnspacing": 1.0, "handletextpad": 0.5, "borderaxespad": 0}
+        panel.legend(handles, labels, loc="upper center", bbox_to_anchor=anchor, ncols=columns, **spacing)
+    return panel
+
+
+def _appearance(series: Series) -> dict[str, Any]:
+    colour = series.colour or INK
+    if series.style in LINES:
+        return {"color": colour, "linestyle": series.style}
+    face = "none" if series.style == UNCERTAIN else colour
+    marker, size = ("o", 4.5) if series.style in (SIMULATED, UNCERTAIN) else ("D", 6)
+    return {"color": colour, "linestyle": "none", "marker": marker, "markersize": size, "markerfacecolor": face}
+
+
+def _log_label(value: float, _: int) -> str:
+    exponent = round(np.log10(value))
+    return f"{value:g}" if -2 <= exponent <= 3 else "10" + str(exponent).translate(_SUPERSCRIPTS)
+
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -1,0 +1,109 @@
+"""Turns matplotlib figures into pictures that suit a light page, a dark page and print.
+
+Figures are drawn in one special ink on nothing. In the SVG that ink becomes ``currentColor``,
+so it follows the text of whatever page holds it.
+"""
+
+import base64
+import io
+import re
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from html import escape
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from PIL import Image
+
+from .output import emit
+from .plot import PALETTE
+
+INK = "#1a1b1c"
+
+_STYLE: Any = {
+    "font.size": 11,
+    "axes.titlesize": 11,
+    "legend.fontsize": 10,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "grid.alpha": 0.15,
+    "lines.linewidth": 1.9,
+    "svg.fonttype": "path",
+    **dict.fromkeys(
+        ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color", "grid.color"), INK
+    ),
+}
+
+
+def house_style() -> AbstractContextManager[None]:
+    return mpl.rc_context(_STYLE)
+
+
+def plain(text: str) -> str:
+    """Text that matplotlib will not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def require_alt(alt: object) -> str:
+    if not isinstance(alt, str) or not alt.strip():
+        raise ValueError(f"alt must be a sentence that describes the figure to someone who cannot see it, got {alt!r}")
+    return alt
+
+
+@contextmanager
+def canvas(alt: str, *, width: float = 5.2, height: float = 3.2) -> Iterator[Axes]:
+    """Matplotlib axes to draw on freely, shown at the end of the ``with`` block.
+
+    Colours "C0", "C1", ... suit both themes, and so does ``INK``.
+    """
+    require_alt(alt)
+    with house_style():
+        figure = Figure(figsize=(width, height), layout="constrained")
+        yield figure.add_subplot()
+        show_figures([figure], alt)
+
+
+def show_figures(figures: Sequence[Figure], alt: str, note: str = "") -> None:
+    caption = f'<p class="tex2jax_ignore mathjax_ignore">{escape(note)}</p>' if note else ""
+    emit({"text/plain": f"[Figure: {alt}]", "text/html": as_html(figures, alt) + caption, "image/png": as_png(figures)})
+
+
+def as_html(figures: Sequence[Figure], alt: str) -> str:
+    """Panels side by side, or one under another where the page is narrow."""
+    panels = "".join(_svg(figure, share=len(figures) > 1) for figure in figures)
+    style = "display:flex;flex-wrap:wrap;justify-content:center;align-items:flex-end;gap:.5em"
+    return f'<div class="aoi-figure" role="img" aria-label="{escape(alt)}" style="{style}">{panels}</div>'
+
+
+def as_png(figures: Sequence[Figure]) -> str:
+    """The panels in rows of two, on white, in base 64."""
+    panels = []
+    for figure in figures:
+        figure.savefig(buffer := io.BytesIO(), format="png", dpi=170, facecolor="white")
+        panels.append(Image.open(buffer))
+    width, height = max(panel.width for panel in panels), max(panel.height for panel in panels)
+    sheet = Image.new("RGB", (width * min(len(panels), 2), height * ((len(panels) + 1) // 2)), "white")
+    for k, panel in enumerate(panels):
+        sheet.paste(panel, (k % 2 * width, k // 2 * height))
+    sheet.save(buffer := io.BytesIO(), format="png", dpi=(200, 200))
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _svg(figure: Figure, share: bool) -> str:
+    no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    figure.savefig(buffer := io.StringIO(), format="svg", transparent=True, metadata=no_metadata)
+    text = buffer.getvalue()
+    text = text[text.index("<svg") :].replace(INK, "currentColor")
+    # In a page, the SVG's style sheet would apply to everything, and its ids must be unique.
+    text = re.sub(r"<style.*?</style>|<!--.*?-->", "", text, flags=re.DOTALL)
+    text = re.sub(r'(\bid="|href="#|url\(#)', rf"\1f{uuid.uuid4().hex[:8]}-", text)
+    text = re.sub(r"\s+", " ", re.sub(r"(?<=[ \"]\d)(\d*\.\d{3})\d+(?=[ \"])", r"\1", text))
+    size = "flex:1 1 300px;min-width:0;" if share else "width:100%;"
+    style = f"{size}max-width:{figure.get_figwidth() * (100 if share else 112):.0f}px;height:auto;stroke-linejoin:round"
+    return re.sub(r'width="[^"]*" height="[^"]*"', f'aria-hidden="true" style="{style}"', text, count=1)

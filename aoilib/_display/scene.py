@@ -1,0 +1,74 @@
+"""An explorer's sliders, and the frame that each of their settings shows."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._model import numbers
+from .figure import draw
+from .picture import as_html, house_style
+from .plot import Plot, Series
+
+
+class Slider:
+    """A slider that steps through ``values``. A dict gives each value a name to show."""
+
+    def __init__(self, label: str, values: Iterable[Any] | Mapping[str, Any], start: Any = None) -> None:
+        self.label = label
+        if isinstance(values, Mapping):
+            self._names, self._values = [str(name) for name in values], list(values.values())
+        else:
+            self._values = [_tidy(value) for value in numbers.sequence("values", values)]
+            self._names = [_name(value) for value in self._values]
+        if len(set(self._names)) < max(2, len(self._names)):
+            raise ValueError(f"values must be two or more different settings, got {self._names}")
+        if start is not None and _name(_tidy(start)) not in self._names:
+            raise ValueError(f"start must be one of {self._names}, got {start!r}")
+        self._start = 0 if start is None else self._names.index(_name(_tidy(start)))
+
+
+def _tidy(value: Any) -> Any:
+    """A NumPy number as a plain one, and 0.30000000000000004 as 0.3."""
+    value = value.item() if isinstance(value, np.generic) else value
+    return float(f"{value:.12g}") if isinstance(value, float) else value
+
+
+def _name(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else f"{value:,}" if isinstance(value, int) else str(value)
+
+
+class Frame(NamedTuple):
+    """What one setting of the sliders shows. With no plot, ``note`` says why."""
+
+    plot: Plot | None
+    series: list[Series]
+    note: str
+
+    def picture(self, alt: str) -> str:
+        with house_style():
+            return as_html([draw(self.plot, self.series)], alt) if self.plot else ""
+
+
+class Scene:
+    """A view and its sliders."""
+
+    def __init__(self, view: Callable[..., Plot], sliders: Mapping[str, Slider], alt: str) -> None:
+        self._view, self.sliders, self.alt = view, sliders, alt
+        self.start = tuple(slider._start for slider in sliders.values())
+
+    def plot_at(self, positions: Sequence[int]) -> Plot:
+        pairs = zip(self.sliders.items(), positions, strict=True)
+        plot = self._view(**{name: slider._values[position] for (name, slider), position in pairs})
+        if not isinstance(plot, Plot):
+            raise TypeError(f"an explorer's view must return a Plot, got {plot!r}")
+        return plot
+
+    def frame_at(self, positions: Sequence[int], rng: np.random.Generator | None, plot: Plot | None = None) -> Frame:
+        """The frame, with simulated points if there is an ``rng``. A known ``plot`` is not computed again."""
+        try:
+            plot = plot or self.plot_at(positions)
+            return Frame(plot, plot._resolved(rng), plot.note)
+        except ValueError as error:
+            reason = str(error).rstrip(".")
+            return Frame(None, [], f"There is nothing to plot at this setting. {reason[:1].upper()}{reason[1:]}.")

@@ -1,0 +1,86 @@
+"""``age`` and ``peak_age``: chooses the exact method that suits a system."""
+
+import math
+from collections.abc import Callable
+
+from .._model import numbers
+from .._model.numbers import Scalar
+from .._model.policies import FCFS, LCFS, ProbabilisticPreemption, built_in
+from .._model.service_times import Exponential
+from .._model.system import System, require_system
+from .bufferless import GlobalPreemption, OwnSourcePreemption
+from .distribution import Distribution, InfiniteLaw, Law
+from .fcfs import UnlimitedFCFS, limited_table
+from .shs import SHS
+from .transform_law import Model, TransformLaw
+
+
+def age(system: System, source: int = 1) -> Distribution:
+    """The exact distribution of the age of ``source`` at a random time.
+
+    >>> import aoilib as aoi
+    >>> system = aoi.System([1, 1], aoi.Exponential(1), aoi.OnePerSource(preemptive=True))
+    >>> round(aoi.age(system).mean(), 4)
+    2.4333
+    """
+    return _distribution(system, source, peak=False)
+
+
+def peak_age(system: System, source: int = 1) -> Distribution:
+    """The exact distribution of the age of ``source`` just before a delivery lowers it."""
+    return _distribution(system, source, peak=True)
+
+
+def _distribution(system: System, source: int, peak: bool) -> Distribution:
+    source = require_system(system)._source(source)
+    system._require_stable()
+    name = f"{'peak age' if peak else 'age'} of source {source} under {system.policy!r}"
+    if _transform_model(system, source) is None:
+        table = _table(system, source)
+        # A rate of Rational(0) leaves no trace in the table, but still asks for exact results.
+        parameters = [*system._parameters(), *table._parameters()]
+        return Distribution(name, parameters, table._solve_peak if peak else table._age_law)
+
+    def solve(exact: bool) -> Law:
+        converted = system._converted(numbers.to_exact if exact else float)
+        model = _transform_model(converted, source)
+        assert model is not None
+        if not peak and not model.has_moment(0, peak):  # even the mean service time is infinite
+            return InfiniteLaw()
+        return TransformLaw(model, peak)
+
+    return Distribution(name, system._parameters(), solve)
+
+
+def _split(system: System, source: int) -> tuple[Scalar, list[Scalar]]:
+    """The rate of ``source``, and the rates of the others."""
+    convert: Callable[[Scalar], Scalar] = numbers.to_exact if numbers.is_exact(*system._parameters()) else float
+    rates = [convert(rate) for rate in system.rates]
+    return rates.pop(source - 1), rates
+
+
+def _transform_model(system: System, source: int) -> Model | None:
+    """The transforms for this system, or None if it is a job for the SHS solver."""
+    rate, others = _split(system, source)
+    service = system.service
+    match built_in(system.policy):
+        case FCFS(capacity=None):
+            return UnlimitedFCFS(rate, sum(others), service)
+        case ProbabilisticPreemption(theta=theta):
+            return OwnSourcePreemption(rate, others, theta, service)
+        case FCFS(capacity=1) if not isinstance(service, Exponential):
+            return OwnSourcePreemption(rate, [sum(others)], 0, service)
+        case LCFS(preemptive=True) if not isinstance(service, Exponential):
+            return GlobalPreemption(rate, sum(others), service)
+    return None
+
+
+def _table(system: System, source: int) -> SHS:
+    """A policy that ignores sources cannot tell the others apart, so they are merged into one."""
+    rate, others = _split(system, source)
+    match built_in(system.policy):
+        case FCFS(capacity=int(capacity)) if isinstance(system.service, Exponential):
+            return SHS._from_table(limited_table(rate, sum(others), system.service.rate, capacity))
+        case LCFS():
+            return SHS.from_system(System([rate, sum(others)], system.service, system.policy))
+    return SHS.from_system(system, source)

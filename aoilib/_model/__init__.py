@@ -1,0 +1,1 @@
+"""What is being studied: sources, service times and policies. Imports no other layer."""

@@ -1,0 +1,110 @@
+"""What every service-time distribution offers."""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from . import numbers
+from .errors import NoExactMethodError
+from .numbers import Floats, Scalar
+
+
+class NoClosedFormError(NoExactMethodError):
+    """The result exists as a number, but not as a formula."""
+
+
+@dataclasses.dataclass(frozen=True)
+class ServiceTime(ABC):
+    """The distribution of the time S that the server spends on one packet."""
+
+    def mean(self) -> Scalar:
+        """E[S]."""
+        return self.moment(1)
+
+    def moment(self, n: int) -> Scalar:
+        """E[Sⁿ], or ``inf`` if it diverges."""
+        n = numbers.whole("n", n, 0)
+        if numbers.is_exact(*self._parameters()):
+            return sp.factor(self._converted(numbers.to_exact)._moment(n))
+        try:
+            return float(self._moment(n))
+        except OverflowError:
+            return math.inf
+
+    def laplace(self, s: Any, n: int = 0) -> Any:
+        """E[Sⁿ exp(-sS)]: the Laplace transform L(s), or (-1)ⁿ times its n-th derivative.
+
+        >>> from aoilib import Exponential
+        >>> Exponential(rate=3).laplace(1)
+        0.75
+        """
+        n = numbers.whole("n", n, 0)
+        if numbers.is_exact(s, *self._parameters()):
+            s = numbers.to_exact(numbers.real("s", s))
+            if not numbers.free_symbols(s, *self._parameters()):
+                self._converted(float)._require_convergence(np.asarray(float(s)))
+            exact = self._converted(numbers.to_exact)
+            return sp.factor(exact._moment(n) if numbers.is_zero(s) else exact._exact_laplace(s, n))
+        points = numbers.floats("s", s)
+        self._require_convergence(points)
+        values = np.full(points.shape, self.moment(n))
+        values[points != 0] = self._laplace(points[points != 0], n).real
+        return numbers.unwrap(values)
+
+    def _require_convergence(self, s: Floats) -> None:
+        if not np.isfinite(s).all() or ((s < 0) & (-s >= self._mgf_limit())).any():
+            least = f"above {-self._mgf_limit():g}" if self._mgf_limit() else "0 or more"
+            raise ValueError(f"s must be finite and {least} for the transform of {self} to converge")
+
+    def _parameters(self) -> list[Scalar]:
+        values = [getattr(self, field.name) for field in dataclasses.fields(self)]
+        return [v for value in values for v in (value if isinstance(value, tuple) else [value])]
+
+    def _converted(self, convert: Callable[[Scalar], Scalar]) -> Self:
+        """A copy with ``convert`` applied to every parameter."""
+        values = [getattr(self, field.name) for field in dataclasses.fields(self)]
+        return type(self)(*(tuple(map(convert, v)) if isinstance(v, tuple) else convert(v) for v in values))
+
+    def _validate(self, **checks: Callable[[str, Any], Any]) -> None:
+        for name, check in checks.items():
+            object.__setattr__(self, name, check(name, getattr(self, name)))
+
+    def _typical(self) -> float:
+        """A finite time of the same order as most service times."""
+        return float(self.mean())
+
+    def _minimum(self) -> float:
+        """The shortest possible service time."""
+        return 0.0
+
+    def _exact_laplace(self, s: sp.Expr, n: int) -> sp.Expr:
+        """``_laplace`` in SymPy. One formula serves for both unless a subclass says otherwise."""
+        return self._laplace(s, n)
+
+    @abstractmethod
+    def _mgf_limit(self) -> float:
+        """The least s > 0 at which E[exp(sS)] diverges."""
+
+    @abstractmethod
+    def _moment(self, n: int) -> Scalar: ...
+
+    @abstractmethod
+    def _laplace(self, s: NDArray[Any], n: int) -> NDArray[Any]:
+        """E[Sⁿ exp(-sS)] for real or complex s ≠ 0."""
+
+    @abstractmethod
+    def _survival_laplace(self, s: NDArray[Any], n: int) -> NDArray[Any]:
+        """∫ tⁿ exp(-st) P(S > t) dt for s ≠ 0, where s is real and positive unless n = 0.
+
+        For n = 0 this is (1 - L(s))/s, but computed without the subtraction, which would
+        lose every digit as s goes to 0.
+        """
+
+    @abstractmethod
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats: ...

@@ -1,0 +1,227 @@
+"""The six service-time distributions."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+from scipy import special
+
+from . import numbers
+from .integrals import exponential_integral, lognormal_nodes
+from .numbers import Floats, Scalar, positive
+from .service import NoClosedFormError, ServiceTime
+
+
+def _cut_off_transform(limit: Any, s: NDArray[Any], n: int) -> NDArray[Any]:
+    """∫ tⁿ exp(-st) dt from 0 to ``limit``."""
+    if n == 0:
+        return np.asarray(-special.expm1(-s * limit) / s)
+    return np.asarray(limit ** (n + 1) * special.hyp1f1(n + 1, n + 2, -s * limit) / (n + 1))
+
+
+@dataclass(frozen=True)
+class Exponential(ServiceTime):
+    """Exponential service times with mean 1/``rate``."""
+
+    rate: Scalar
+
+    def __post_init__(self) -> None:
+        self._validate(rate=positive)
+
+    def _mgf_limit(self) -> float:
+        return float(self.rate)
+
+    def _moment(self, n: int) -> Scalar:
+        return math.factorial(n) / self.rate**n
+
+    def _laplace(self, s: Any, n: int) -> Any:
+        return self.rate * self._survival_laplace(s, n)
+
+    def _survival_laplace(self, s: Any, n: int) -> Any:
+        return math.factorial(n) / (self.rate + s) ** (n + 1)
+
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return rng.exponential(1 / self.rate, size)
+
+
+@dataclass(frozen=True)
+class Deterministic(ServiceTime):
+    """Every service takes exactly ``value``."""
+
+    value: Scalar
+
+    def __post_init__(self) -> None:
+        self._validate(value=positive)
+
+    def _minimum(self) -> float:
+        return float(self.value)
+
+    def _mgf_limit(self) -> float:
+        return math.inf
+
+    def _moment(self, n: int) -> Scalar:
+        return self.value**n
+
+    def _exact_laplace(self, s: sp.Expr, n: int) -> sp.Expr:
+        return self.value**n * sp.exp(-s * self.value)
+
+    def _laplace(self, s: NDArray[Any], n: int) -> Any:
+        return self.value**n * np.exp(-s * self.value)
+
+    def _survival_laplace(self, s: NDArray[Any], n: int) -> NDArray[Any]:
+        return _cut_off_transform(self.value, s, n)
+
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return np.full(size, self.value)
+
+
+@dataclass(frozen=True)
+class Gamma(ServiceTime):
+    """Gamma service times with mean ``shape``/``rate``. A larger shape is more regular."""
+
+    shape: Scalar
+    rate: Scalar
+
+    def __post_init__(self) -> None:
+        self._validate(shape=positive, rate=positive)
+
+    def _mgf_limit(self) -> float:
+        return float(self.rate)
+
+    def _moment(self, n: int) -> Scalar:
+        return math.prod((self.shape + k) / self.rate for k in range(n))
+
+    def _laplace(self, s: Any, n: int) -> Any:
+        return self._moment(n) * (self.rate / (self.rate + s)) ** (self.shape + n)
+
+    def _survival_laplace(self, s: NDArray[Any], n: int) -> Any:
+        if n == 0:
+            return -special.expm1(-self.shape * special.log1p(s / self.rate)) / s
+        return math.factorial(n) * special.betainc(n + 1, self.shape, s / (s + self.rate)) / s ** (n + 1)
+
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return rng.gamma(self.shape, 1 / self.rate, size)
+
+
+@dataclass(frozen=True)
+class HyperExponential(ServiceTime):
+    """With probability ``weights[k]``, an exponential time of rate ``rates[k]``."""
+
+    rates: Sequence[Scalar]
+    weights: Sequence[Scalar]
+
+    def __post_init__(self) -> None:
+        self._validate(
+            rates=lambda name, values: tuple(positive(name, v) for v in numbers.sequence(name, values)),
+            weights=lambda name, values: tuple(numbers.probability(name, v) for v in numbers.sequence(name, values)),
+        )
+        if len(self.rates) != len(self.weights):
+            raise ValueError(f"weights must have one entry for each of the {len(self.rates)} rates")
+        if not numbers.sums_to_one(self.weights):
+            raise ValueError(f"weights must sum to 1, but they sum to {sum(self.weights)}")
+
+    def _branches(self) -> list[tuple[Scalar, Exponential]]:
+        pairs = zip(self.weights, self.rates, strict=True)
+        return [(weight, Exponential(rate)) for weight, rate in pairs if not numbers.is_zero(weight)]
+
+    def _mgf_limit(self) -> float:
+        return min(branch._mgf_limit() for _, branch in self._branches())
+
+    def _moment(self, n: int) -> Scalar:
+        return sum(weight * branch._moment(n) for weight, branch in self._branches())
+
+    def _laplace(self, s: Any, n: int) -> Any:
+        return sum(weight * branch._laplace(s, n) for weight, branch in self._branches())
+
+    def _survival_laplace(self, s: NDArray[Any], n: int) -> Any:
+        return sum(weight * branch._survival_laplace(s, n) for weight, branch in self._branches())
+
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return np.asarray(rng.standard_exponential(size) / rng.choice(self.rates, size, p=self.weights))
+
+
+@dataclass(frozen=True)
+class LogNormal(ServiceTime):
+    """log S is normal, with mean ``log_mean`` and standard deviation ``log_sd``."""
+
+    log_mean: Scalar
+    log_sd: Scalar
+
+    def __post_init__(self) -> None:
+        self._validate(log_mean=numbers.real, log_sd=positive)
+
+    def _typical(self) -> float:
+        return math.exp(self.log_mean)
+
+    def _mgf_limit(self) -> float:
+        return 0.0
+
+    def _moment(self, n: int) -> Scalar:
+        exp = sp.exp if numbers.is_exact(self.log_mean) else math.exp
+        return exp(n * self.log_mean + (n * self.log_sd) ** 2 / 2)
+
+    def _exact_laplace(self, s: sp.Expr, n: int) -> sp.Expr:
+        raise NoClosedFormError("a log-normal time's Laplace transform has no closed form: use plain numbers")
+
+    def _laplace(self, s: NDArray[Any], n: int) -> Any:
+        # Weighting a log-normal density by tⁿ gives another log-normal density.
+        times, log_weights = lognormal_nodes(s, self.log_mean + n * self.log_sd**2, self.log_sd)
+        return self._moment(n) * np.exp(log_weights - s[..., None] * times).sum(axis=-1)
+
+    def _survival_laplace(self, s: NDArray[Any], n: int) -> Any:
+        if n > 0:
+            step = 0.2 / max(1, self.log_sd * math.sqrt(n + 1))
+            z = np.arange(-10, 10 + (n + 1) * self.log_sd, step)
+            inner = _cut_off_transform(np.exp(self.log_mean + self.log_sd * z), s[..., None], n)
+            return inner @ np.exp(-(z**2) / 2) * step / math.sqrt(2 * math.pi)
+        values = (1 - self._laplace(s, 0)) / s
+        small = np.abs(s) * self.mean() < 0.1
+        times, log_weights = lognormal_nodes(s[small], self.log_mean, self.log_sd)
+        values[small] = (np.exp(log_weights) * _cut_off_transform(times, s[small][..., None], 0)).sum(axis=-1)
+        return values
+
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return rng.lognormal(self.log_mean, self.log_sd, size)
+
+
+@dataclass(frozen=True)
+class Pareto(ServiceTime):
+    """P(S > t) = (``scale``/t)^``shape`` for t ≥ scale. Moments of order ``shape`` and up are infinite."""
+
+    scale: Scalar
+    shape: Scalar
+
+    def __post_init__(self) -> None:
+        self._validate(scale=positive, shape=positive)
+
+    def _typical(self) -> float:
+        return float(self.scale)
+
+    def _minimum(self) -> float:
+        return float(self.scale)
+
+    def _mgf_limit(self) -> float:
+        return 0.0
+
+    def _moment(self, n: int) -> Scalar:
+        margin = self.shape - n
+        if numbers.is_negative(margin) or numbers.is_zero(margin):
+            return math.inf
+        return self.shape * self.scale**n / margin
+
+    def _exact_laplace(self, s: sp.Expr, n: int) -> sp.Expr:
+        return self.shape * self.scale**n * sp.expint(self.shape + 1 - n, s * self.scale)
+
+    def _laplace(self, s: NDArray[Any], n: int) -> Any:
+        return self.shape * self.scale**n * exponential_integral(self.shape + 1 - n, s * self.scale)
+
+    def _survival_laplace(self, s: NDArray[Any], n: int) -> Any:
+        tail = self.scale ** (n + 1) * exponential_integral(self.shape - n, s * self.scale)
+        return _cut_off_transform(self.scale, s, n) + tail
+
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return np.asarray(self.scale * np.exp(rng.standard_exponential(size) / self.shape))

@@ -1,0 +1,65 @@
+"""``sample_path``: a short run with every packet kept, to draw or to study."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._model import numbers
+from .._model.numbers import Floats
+from .._model.system import System
+from .kernels import Deliveries
+from .rules import rule_for
+from .server import Seed, Server, generators, numeric
+from .trace import Trace
+
+MAX_PACKETS = 2 * 10**7
+
+
+@dataclass(frozen=True, eq=False)
+class SamplePath:
+    """One entry for each packet, in order of arrival.
+
+    ``started`` is when the service that completed began. It and ``delivered`` are NaN for a
+    packet that was dropped.
+    """
+
+    system: System
+    source: NDArray[np.int64]
+    generated: Floats
+    started: Floats
+    delivered: Floats
+
+    def __repr__(self) -> str:
+        return f"<sample path of {len(self.source):,} packets under {self.system.policy!r}>"
+
+    def trace(self, source: int = 1) -> Trace:
+        """The time stamps of one source."""
+        own = self.source == self.system._source(source)
+        return Trace(self.generated[own], self.delivered[own])
+
+
+def sample_path(system: System, packets: int = 20, seed: Seed = None) -> SamplePath:
+    """Start empty, let ``packets`` packets arrive, and let the server finish what it holds.
+
+    Memory grows with ``packets``. There is no warm-up, and the queue need not be stable.
+    """
+    system = numeric(system)
+    packets = numbers.whole("packets", packets, 1)
+    if packets > MAX_PACKETS:
+        raise ValueError(f"packets must be at most {MAX_PACKETS:,} for a sample path: use simulate for longer runs")
+    server = Server(system, rule_for(system), generators(seed, 1)[0], packets)
+    source = np.empty(packets, dtype=np.int64)
+    generated, started, delivered = np.full((3, packets), np.nan)
+    count = 0
+
+    def note(deliveries: Deliveries) -> None:
+        packet = np.searchsorted(generated[:count], deliveries.generated)
+        started[packet], delivered[packet] = deliveries.started, deliveries.delivered
+
+    for chunk in server.advance(packets):
+        arrived = slice(count, count := count + len(chunk.times))
+        source[arrived], generated[arrived] = chunk.sources + 1, chunk.times
+        note(chunk.deliveries)
+    note(server.drain())
+    return SamplePath(system, source, generated, started, delivered)

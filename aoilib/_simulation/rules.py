@@ -1,0 +1,90 @@
+"""Translates a policy into the plain arrays that the compiled loops work from."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._model import numbers
+from .._model.policies import FCFS, LCFS, OnePerSource, ProbabilisticPreemption, built_in
+from .._model.queues import Moves, Sources, TooManyStatesError, reachable_moves
+from .._model.system import System
+from . import kernels
+from .kernels import Lookup
+
+MAX_QUESTIONS = 1_100_000  # queues times sources, for a reader's own policy
+MAX_QUEUES = 120_000
+
+
+class Rule(NamedTuple):
+    code: int | None  # None for FCFS, which has a loop of its own
+    longest: int  # the most packets held at once, or 0 for no limit
+    interrupts: bool  # whether every long service is cut short in the end
+    theta: float
+    lookup: Lookup
+
+    @property
+    def is_random(self) -> bool:
+        return self.code == kernels.OWN_BY_CHANCE or bool((self.lookup.cumulative < 1).any())
+
+
+def rule_for(system: System) -> Rule:
+    none = _lookup({}, 0)
+    match built_in(system.policy):
+        case FCFS(capacity=capacity):
+            return Rule(None, capacity or 0, False, 0.0, none)
+        case LCFS(preemptive=preemptive):
+            return Rule(kernels.REPLACE_SERVED if preemptive else kernels.REPLACE_WAITING, 2, preemptive, 0.0, none)
+        case OnePerSource(preemptive=preemptive):
+            code = kernels.OWN_SERVED if preemptive else kernels.OWN_WAITING
+            return Rule(code, len(system.rates), preemptive, 0.0, none)
+        case ProbabilisticPreemption(theta=theta):
+            return Rule(kernels.OWN_BY_CHANCE, 1, theta > 0, theta, none)
+    sources = system._active_sources()
+    try:
+        moves = reachable_moves(system.policy, sources, min(MAX_QUEUES, MAX_QUESTIONS // len(sources)))
+    except TooManyStatesError as error:
+        raise TooManyStatesError(
+            f"{error}, the limit for simulating your own policy: keep fewer packets, or use fewer sources"
+        ) from None
+    longest = max(1, *map(len, moves))
+    return Rule(kernels.BY_TABLE, longest, _always_interrupts(moves), 0.0, _lookup(moves, len(system.rates)))
+
+
+def _lookup(moves: Moves, source_count: int) -> Lookup:
+    number = {queue: k for k, queue in enumerate(moves)}  # the empty queue comes first
+    first_outcome = np.zeros((len(moves), source_count), dtype=np.int32)
+    cumulative: list[float] = []
+    queue_after, places_start = [], [0]
+    places: list[int] = []
+    for queue, answers in moves.items():
+        for source, outcomes in answers.items():
+            first_outcome[number[queue], source - 1] = len(cumulative)
+            total = 0.0
+            for outcome in outcomes:
+                if numbers.free_symbols(outcome.probability):
+                    raise TypeError(f"a simulation needs numbers, but the policy gave {outcome.probability}")
+                total += float(outcome.probability)
+                cumulative.append(total)
+                queue_after.append(number[outcome.queue])
+                places += outcome.places
+                places_start.append(len(places))
+            cumulative[-1] = 1.0
+    after_departure = [number[queue[1:]] for queue in moves]
+    whole_numbers = (
+        np.array(values, dtype=np.int32) for values in (queue_after, places_start, places, after_departure)
+    )
+    return Lookup(first_outcome, np.array(cumulative, dtype=float), *whole_numbers)
+
+
+def _always_interrupts(moves: Moves) -> bool:
+    """Whether arrivals alone can, from any queue, displace the packet in service."""
+    leads_to: dict[Sources, list[Sources]] = {queue: [] for queue in moves}
+    interruptible: list[Sources] = [()]
+    for queue, answers in moves.items():
+        for outcome in (outcome for outcomes in answers.values() for outcome in outcomes):
+            if queue and outcome.places[:1] != (0,):
+                interruptible.append(queue)
+            leads_to[outcome.queue].append(queue)
+    for queue in interruptible:  # the list grows as more are found
+        interruptible += leads_to.pop(queue, [])
+    return not leads_to
