@@ -14,8 +14,6 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
-bibtex_bibfiles: [chapters/references.bib]
-
 html:
   home_page_in_navbar: true
 
@@ -28,12 +26,11 @@ sphinx:
     - aoilib._display.book
   config:
     language: en
+    myst_heading_anchors: 3
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_merge_streams: true
     nb_code_prompt_show: "Show the code"
     nb_code_prompt_hide: "Hide the code"
-    bibtex_reference_style: author_year
-    bibtex_default_style: plain
     html_theme_options:
       navbar_persistent: []

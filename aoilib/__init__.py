@@ -7,6 +7,7 @@ from ._display.check import CheckError, check
 from ._exact.distribution import Distribution
 from ._exact.shs import SHS
 from ._exact.solve import age, peak_age
+from ._model.algebra import factor
 from ._model.errors import NoExactMethodError, PolicyError, UnstableError
 from ._model.policies import FCFS, LCFS, OnePerSource, Policy, ProbabilisticPreemption
 from ._model.service_times import Deterministic, Exponential, Gamma, HyperExponential, LogNormal, Pareto
@@ -45,6 +46,7 @@ __all__ = [
     "age",
     "average",
     "check",
+    "factor",
     "papers",
     "peak_age",
     "sample_path",

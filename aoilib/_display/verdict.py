@@ -7,6 +7,7 @@ import numpy as np
 import sympy as sp
 
 from .._model import numbers
+from .._model.algebra import factor
 from .._simulation.estimate import Estimate, rounded_to
 
 AGREES, DIFFERS, TOO_NOISY = "agrees", "differs", "too noisy"
@@ -124,7 +125,7 @@ def _symbolic(first: Any, second: Any) -> Verdict:
                 "At " + ", ".join(f"{symbol} = {value}" for symbol, value in point.items()) + " the" if point else "The"
             )
             return Verdict(DIFFERS, f"{place} two sides are {values[0].evalf(6)} and {values[1].evalf(6)}.")
-    if any(simplify(difference) == 0 for simplify in (sp.cancel, sp.expand, sp.simplify)):
+    if any(simplify(difference) == 0 for simplify in (factor, sp.expand, sp.simplify)):
         return Verdict(AGREES, "The difference is exactly 0." if symbols or left != right else _both(left))
     return Verdict(TOO_NOISY, "No trial point tells the two sides apart, but SymPy cannot prove them equal.")
 

@@ -7,11 +7,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import sympy as sp
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import spsolve
 
 from .._model import numbers
 from .._model.numbers import Scalar
-from .linear import exact_solver, sparse_matrix
+from .linear import exact_solver, float_solver, sparse_matrix
 
 State: TypeAlias = Hashable
 Reset: TypeAlias = tuple[int | None, ...]
@@ -58,18 +57,17 @@ class Chain:
         if self.exact:
             values = exact_solver(entries, len(index))(right)
         else:
-            matrix = sparse_matrix(entries, len(index))
-            values = np.maximum(spsolve(matrix, np.array(right, dtype=float), permc_spec="MMD_AT_PLUS_A"), 0)
+            values = np.maximum(float_solver(sparse_matrix(entries, len(index)))(right), 0)
         return dict(zip(self.states, values.tolist(), strict=True))
 
 
 def _recurrent_states(states: list[State], transitions: Sequence[Transition]) -> list[State]:
     index = {state: k for k, state in enumerate(states)}
     links = [(index[t.origin], index[t.target], 1) for t in transitions]
-    _, group = connected_components(sparse_matrix(links, len(states)), connection="strong")
+    group = connected_components(sparse_matrix(links, len(states)), connection="strong")[1].tolist()
     closed = set(group) - {group[start] for start, end, _ in links if group[start] != group[end]}
     if len(closed) > 1:
-        first, second = (states[list(group).index(label)] for label in sorted(closed)[:2])
+        first, second = (states[group.index(label)] for label in sorted(closed)[:2])
         raise ValueError(
             f"transitions must form an ergodic chain, but states {first!r} and {second!r} cannot reach each other"
         )

@@ -10,6 +10,7 @@ import sympy as sp
 from scipy.optimize import brentq
 
 from .._model import numbers
+from .._model.algebra import factor
 from .._model.numbers import Floats, Scalar
 from .._model.service import NoClosedFormError
 
@@ -83,7 +84,7 @@ class Distribution:
         if second == math.inf:
             return second
         variance = second - self.mean() ** 2
-        return sp.factor(variance) if numbers.is_exact(variance) else variance
+        return factor(variance) if numbers.is_exact(variance) else variance
 
     def std(self) -> Scalar:
         """The standard deviation."""
@@ -124,7 +125,7 @@ class Distribution:
     def _evaluate(self, formula: Callable[[Law, Any], Scalar], exact: bool, *arguments: Scalar) -> Scalar:
         if exact:
             try:
-                return sp.factor(sp.sympify(formula(self._solve(True), numbers.to_exact)))
+                return factor(sp.sympify(formula(self._solve(True), numbers.to_exact)))
             except NoClosedFormError:
                 if self._symbols or numbers.free_symbols(*arguments):
                     raise

@@ -17,7 +17,8 @@ from .._model.service_times import Exponential
 from .._model.system import System
 from .chain import Reset, State, Transition
 
-MAX_STATES = 20_000
+MAX_STATES = 110_000
+_MAX_ARRIVALS = 150_000  # states times sources, when each must be put to on_arrival
 
 Table: TypeAlias = tuple[list[Transition], dict[State, tuple[int, ...]]]
 
@@ -39,8 +40,10 @@ def table_of(system: System, tracked: int) -> Table:
             f"the SHS method, which {system.policy!r} relies on, needs Exponential service, "
             f"not {system.service}: use simulate"
         )
+    sources = system._active_sources()
+    limit = min(MAX_STATES, _MAX_ARRIVALS // len(sources))
     try:
-        moves = reachable_moves(system.policy, system._active_sources(), MAX_STATES)
+        moves = reachable_moves(system.policy, sources, limit)
     except TooManyStatesError as error:
         raise NoExactMethodError(f"{error}, the limit of states for an exact result: use simulate") from None
     width = 1 + max(map(len, moves))
@@ -56,9 +59,9 @@ def table_of(system: System, tracked: int) -> Table:
                 names[target] = target.name(tracked)
                 states.append(target)
             transitions.append(Transition(names[state], names[target], rate, reset + (None,) * (width - len(reset))))
-        if len(states) > MAX_STATES:
+        if len(states) > limit:
             raise NoExactMethodError(
-                f"the chain of {system.policy!r} passes the limit of {MAX_STATES:,} states: use simulate"
+                f"the chain of {system.policy!r} passes the limit of {limit:,} states: use simulate"
             )
     padding = (0,) * width
     return transitions, {names[s]: (1, *(min(rank, 1) for rank in s.ranks), *padding)[:width] for s in states}

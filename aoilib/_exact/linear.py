@@ -1,5 +1,6 @@
 """Solves sparse linear equations, in floats or exactly."""
 
+import itertools
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -7,47 +8,116 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.linalg import splu
-from sympy.polys.matrices import DomainMatrix
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.linalg import LinearOperator, gmres, splu
 
 from .._model import numbers
 from .._model.errors import NoExactMethodError
-from .._model.numbers import Scalar
+from .._model.numbers import Floats, Scalar
 
 Entries: TypeAlias = Sequence[tuple[int, int, Scalar]]  # (row, column, value); repeats add up
 Solver: TypeAlias = Callable[[Iterable[Scalar]], NDArray[Any]]
 
-MAX_SYMBOLIC_UNKNOWNS = 60
-MAX_RATIONAL_UNKNOWNS = 1000
+# The most unknowns that can be solved for with no symbols, with one, and with several.
+_EXACT_LIMITS = (1000, 250, 40)
+
+
+class IllConditionedError(NoExactMethodError):
+    def __init__(self) -> None:
+        super().__init__("the rates are too far apart for floating point: give them as sympy.Rational, or use simulate")
 
 
 def sparse_matrix(entries: Entries, size: int) -> sparse.csc_array:
-    table = np.array(entries, dtype=float).reshape(-1, 3)
-    places = table[:, 0].astype(int), table[:, 1].astype(int)
+    table = np.fromiter(itertools.chain.from_iterable(entries), float, 3 * len(entries)).reshape(-1, 3)
+    places = table[:, 0].astype(np.int32), table[:, 1].astype(np.int32)
     return sparse.csc_array((table[:, 2], places), shape=(size, size))
 
 
 def float_solver(matrix: sparse.csc_array) -> Solver:
-    factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
-    return lambda right: np.asarray(factors.solve(np.asarray(right, dtype=float)))
+    try:
+        solve = _iteration(matrix) if _would_fill_in(matrix) else splu(matrix, diag_pivot_thresh=0.1).solve
+    except RuntimeError:  # singular to working precision
+        raise IllConditionedError from None
+    return lambda right: np.asarray(solve(np.asarray(right, dtype=float)))
+
+
+def _would_fill_in(matrix: sparse.csc_array) -> bool:
+    """A chain shaped like a line or a grid factorises quickly. A tangled one, of orderings say, does not."""
+    if matrix.shape[0] < 1500:
+        return False
+    inner = matrix[:-1, :-1].tocsr()  # the last row may be Σπ = 1, which touches everything
+    position = np.argsort(reverse_cuthill_mckee(inner))
+    rows, columns = inner.nonzero()
+    return bool(float(np.abs(position[rows] - position[columns]).max(initial=0)) ** 2 > 30 * matrix.shape[0])
+
+
+def _iteration(matrix: sparse.csc_array) -> Callable[[Floats], Floats]:
+    """GMRES, helped by a Gauss-Seidel sweep."""
+    sweep = splu(sparse.tril(matrix, format="csc"), permc_spec="NATURAL", diag_pivot_thresh=0).solve
+    rows = matrix.tocsr()
+    sizes = abs(rows)
+    swept = LinearOperator(matrix.shape, lambda vector: sweep(rows @ vector), dtype=float)
+
+    def solve(right: Floats) -> Floats:
+        solution, residual = np.zeros(len(right)), right
+        for _ in range(30):
+            solution = solution + gmres(swept, sweep(residual), rtol=1e-8, restart=60, maxiter=1)[0]
+            residual = right - rows @ solution
+            if np.abs(residual).sum() <= 1e-14 * (sizes @ np.abs(solution)).sum():
+                return solution
+        raise IllConditionedError
+
+    return solve
 
 
 def exact_solver(entries: Entries, size: int) -> Solver:
-    symbolic = numbers.free_symbols(*(value for _, _, value in entries))
-    limit = MAX_SYMBOLIC_UNKNOWNS if symbolic else MAX_RATIONAL_UNKNOWNS
-    if size > limit:
+    symbols = len(numbers.free_symbols(*{value for _, _, value in entries}))
+    if size > (limit := _EXACT_LIMITS[min(symbols, 2)]):
+        kind = ("Rationals", "one symbol", "several symbols")[min(symbols, 2)]
         raise NoExactMethodError(
-            f"this chain has {size:,} unknowns, and the limit with "
-            f"{'symbols' if symbolic else 'Rationals'} is {limit:,}: use plain numbers"
+            f"this chain has {size:,} unknowns, and the limit with {kind} is {limit:,}: use plain numbers"
         )
-    rows: dict[int, dict[int, sp.Expr]] = {row: {} for row in range(size)}
-    for row, column, value in entries:
-        rows[row][column] = rows[row].get(column, sp.S.Zero) + value
 
     def solve(right: Iterable[Scalar]) -> NDArray[Any]:
-        augmented = {row: {**rows[row], size: sp.sympify(value)} for row, value in enumerate(right)}
-        nonzero = {row: {k: v for k, v in values.items() if v != 0} for row, values in augmented.items()}
-        reduced, _ = DomainMatrix.from_dict_sympy(size, size + 1, nonzero, field=True).rref()
-        return np.array(list(reduced[:, size].to_Matrix()), dtype=object)
+        augmented = [*entries, *((row, size, value) for row, value in enumerate(right))]
+        field, values = sp.construct_domain([value for _, _, value in augmented], field=True)
+        rows: list[dict[int, Any]] = [{} for _ in range(size)]
+        for (row, column, _), value in zip(augmented, values, strict=True):
+            _add(rows[row], column, value)
+        return np.array([field.to_sympy(value) for value in _eliminate(rows, field.zero)], dtype=object)
 
     return solve
+
+
+def _add(row: dict[int, Any], column: int, value: Any) -> None:
+    if total := row.pop(column) + value if column in row else value:
+        row[column] = total
+
+
+def _eliminate(rows: list[dict[int, Any]], zero: Any) -> list[Any]:
+    """Gaussian elimination on sparse rows, whose last column is the right-hand side.
+
+    Each pivot is the one that disturbs fewest other entries. SymPy's own solvers take the
+    pivots in order, and their expressions swell until three sources are out of reach.
+    """
+    size = len(rows)
+    finished = []
+    while rows:
+        uses = np.bincount([column for row in rows for column in row], minlength=size + 1).tolist()
+        choices = (((len(row) - 1) * (uses[c] - 1), k, c) for k, row in enumerate(rows) for c in row if c < size)
+        if (choice := min(choices, default=None)) is None:
+            raise ValueError("the equations have no unique solution at these values")
+        _, k, column = choice
+        chosen = rows.pop(k)
+        pivot = chosen.pop(column)
+        scaled = {other: value / pivot for other, value in chosen.items()}
+        finished.append((column, scaled))
+        for row in rows:
+            if column in row:
+                factor = row.pop(column)
+                for other, value in scaled.items():
+                    _add(row, other, -factor * value)
+    solution = [zero] * size
+    for column, row in reversed(finished):
+        solution[column] = row.pop(size, zero) - sum((value * solution[other] for other, value in row.items()), zero)
+    return solution

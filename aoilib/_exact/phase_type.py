@@ -15,7 +15,7 @@ from scipy import linalg, sparse, special
 from .._model.errors import NoExactMethodError
 from .._model.numbers import Floats, Scalar
 from .lineage import Lineage, Unknown
-from .linear import Solver, exact_solver, float_solver, sparse_matrix
+from .linear import IllConditionedError, Solver, exact_solver, float_solver, sparse_matrix
 
 _ALWAYS_DENSE = 60
 _MAX_DENSE = 2500
@@ -61,7 +61,7 @@ class PhaseType:
         """The MGF converges exactly while its matrix has a positive inverse."""
         try:
             totals = self._solver(s)(np.ones(self._size))
-        except RuntimeError:  # singular: s is on the boundary
+        except IllConditionedError:  # s is on the boundary
             return False
         return bool((totals > 0).all()) and self._weights @ totals * s < 1e14 * self._weights.sum()
 

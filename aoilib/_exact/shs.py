@@ -9,13 +9,14 @@ from typing import Any, Self
 import sympy as sp
 
 from .._model import numbers
-from .._model.errors import NoExactMethodError
+from .._model.algebra import factor
 from .._model.numbers import Scalar
 from .._model.system import System, require_system
 from .chain import Chain, Reset, State, Transition
 from .distribution import Distribution, InfiniteLaw, Law, require_convergence
 from .generate import Table, table_of
 from .lineage import Unknown, trace_back
+from .linear import IllConditionedError
 from .phase_type import PhaseType
 
 
@@ -130,7 +131,7 @@ class SHS:
         return [*self._rates, *([sp.S.One] if self._is_exact else [])]
 
     def _by_state(self, values: Mapping[State, Scalar], exact: bool) -> dict[State, Scalar]:
-        tidy = (lambda value: sp.factor(sp.sympify(value))) if exact else float
+        tidy = (lambda value: factor(sp.sympify(value))) if exact else float
         return {state: tidy(values.get(state, 0)) for state in self.states}
 
     def _solve_age(self, exact: bool) -> Law:
@@ -139,13 +140,10 @@ class SHS:
         lineage = trace_back(chain, roots)
         if lineage.unbounded().any():
             return InfiniteLaw()
-        try:
-            law = PhaseType(lineage, roots, exact)
-        except RuntimeError:  # singular to working precision
-            law = None
+        law = PhaseType(lineage, roots, exact)
         # The total probability is known to be 1, so its error measures the digits lost.
-        if law is None or (not exact and not abs(law.mass - 1) < 1e-7):
-            raise NoExactMethodError("the rates are too far apart for floating point: give them as sympy.Rational")
+        if not exact and not abs(law.mass - 1) < 1e-7:
+            raise IllConditionedError
         return law
 
     def _solve_peak(self, exact: bool) -> Law:

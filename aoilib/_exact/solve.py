@@ -1,16 +1,16 @@
 """``age`` and ``peak_age``: chooses the exact method that suits a system."""
 
-import math
 from collections.abc import Callable
 
 from .._model import numbers
 from .._model.numbers import Scalar
-from .._model.policies import FCFS, LCFS, ProbabilisticPreemption, built_in
+from .._model.policies import FCFS, LCFS, OnePerSource, ProbabilisticPreemption, built_in
 from .._model.service_times import Exponential
 from .._model.system import System, require_system
 from .bufferless import GlobalPreemption, OwnSourcePreemption
 from .distribution import Distribution, InfiniteLaw, Law
 from .fcfs import UnlimitedFCFS, limited_table
+from .one_per_source import compact_table
 from .shs import SHS
 from .transform_law import Model, TransformLaw
 
@@ -76,11 +76,13 @@ def _transform_model(system: System, source: int) -> Model | None:
 
 
 def _table(system: System, source: int) -> SHS:
-    """A policy that ignores sources cannot tell the others apart, so they are merged into one."""
+    """The smallest table for the system. A policy that ignores sources sees all the others as one."""
     rate, others = _split(system, source)
     match built_in(system.policy):
         case FCFS(capacity=int(capacity)) if isinstance(system.service, Exponential):
             return SHS._from_table(limited_table(rate, sum(others), system.service.rate, capacity))
+        case OnePerSource(preemptive=preemptive) if isinstance(system.service, Exponential):
+            return SHS._from_table(compact_table(rate, others, system.service.rate, preemptive))
         case LCFS():
             return SHS.from_system(System([rate, sum(others)], system.service, system.policy))
     return SHS.from_system(system, source)

@@ -13,6 +13,7 @@ import numpy as np
 import sympy as sp
 
 from .._model import numbers
+from .._model.algebra import factor
 from .._model.errors import NoExactMethodError
 from .._model.numbers import Floats, Scalar
 from .._model.service import ServiceTime
@@ -53,7 +54,7 @@ class ServiceTransforms:
             return 0 if moment == math.inf else (-1) ** n * moment / math.factorial(n + 1)
         if self.exact:  # from sG(s) = 1 - L(s), term by term
             lower = -self._survival_term(a, n - 1) if n else 1
-            return sp.factor((lower - self._laplace_term(a, n)) / a)
+            return factor((lower - self._laplace_term(a, n)) / a)
         return (-1) ** n * float(self.service._survival_laplace(np.array([a]), n).real[0]) / math.factorial(n)
 
 

@@ -43,7 +43,7 @@ def real(name: str, value: object) -> Scalar:
 
 
 def is_zero(value: Scalar) -> bool:
-    return bool(value.is_zero if isinstance(value, sp.Expr) else value == 0)
+    return value == 0 if type(value) is float else bool(sp.sympify(value).is_zero)
 
 
 def is_negative(value: Scalar) -> bool:

@@ -11,6 +11,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from . import numbers
+from .algebra import factor
 from .errors import NoExactMethodError
 from .numbers import Floats, Scalar
 
@@ -31,7 +32,7 @@ class ServiceTime(ABC):
         """E[Sⁿ], or ``inf`` if it diverges."""
         n = numbers.whole("n", n, 0)
         if numbers.is_exact(*self._parameters()):
-            return sp.factor(self._converted(numbers.to_exact)._moment(n))
+            return factor(self._converted(numbers.to_exact)._moment(n))
         try:
             return float(self._moment(n))
         except OverflowError:
@@ -50,7 +51,7 @@ class ServiceTime(ABC):
             if not numbers.free_symbols(s, *self._parameters()):
                 self._converted(float)._require_convergence(np.asarray(float(s)))
             exact = self._converted(numbers.to_exact)
-            return sp.factor(exact._moment(n) if numbers.is_zero(s) else exact._exact_laplace(s, n))
+            return factor(exact._moment(n) if numbers.is_zero(s) else exact._exact_laplace(s, n))
         points = numbers.floats("s", s)
         self._require_convergence(points)
         values = np.full(points.shape, self.moment(n))
