@@ -4,7 +4,7 @@ copyright: "2026"
 
 only_build_toc_files: true
 # Without these, notebooks that are not in the table of contents would still be executed.
-exclude_patterns: [".*", "_build", "aoilib*", "assignments", "benchmarks", "build", "docs", "tests", "README.md", "**.ipynb_checkpoints"]
+exclude_patterns: [".*", "_build", "aoilib*", "assignments", "benchmarks", "build", "course", "docs", "grades", "tests", "README.md", "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: cache
@@ -14,18 +14,31 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
+latex:
+  use_jupyterbook_latex: false
+  latex_engine: xelatex
+  latex_documents:
+    targetname: age-of-information.tex
+
 html:
   home_page_in_navbar: true
 
 sphinx:
   recursive_update: true
   extra_extensions:
+    - sphinx.ext.autodoc
     - sphinx_proof
     - sphinx_exercise
     - sphinx-mathjax-offline
     - aoilib._display.book
   config:
+    # "owner/name" on GitHub, for the Binder links. If empty, it comes from GITHUB_REPOSITORY or the git remote.
+    aoilib_repository: ""
     language: en
+    add_module_names: false
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    html_copy_source: false
     myst_heading_anchors: 3
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
@@ -34,3 +47,5 @@ sphinx:
     nb_code_prompt_hide: "Hide the code"
     html_theme_options:
       navbar_persistent: []
+      use_download_button: false
+      use_fullscreen_button: false

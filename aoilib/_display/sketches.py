@@ -1,15 +1,19 @@
 """Draws a system, and the packets and sawtooth of a short run."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
 
 from .._model.numbers import Floats
-from .._simulation.path import SamplePath
 from .._simulation.trace import Trace
 from .picture import INK, canvas, house_style, plain, require_alt, show_figures
 from .plot import LINES
+
+if TYPE_CHECKING:  # it would load numba
+    from .._simulation.path import SamplePath
 
 MAX_DRAWN_PACKETS = 200
 
@@ -51,7 +55,7 @@ def _arrow(axes: Axes, start: tuple[float, float], end: tuple[float, float]) -> 
     axes.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": INK, "shrinkA": 0, "shrinkB": 0})
 
 
-def path(run: SamplePath, *, alt: str) -> None:
+def path(run: "SamplePath", *, alt: str) -> None:
     """Show each packet's stay in the system, and below it the age of each source."""
     require_alt(alt)
     if len(run.source) > MAX_DRAWN_PACKETS:

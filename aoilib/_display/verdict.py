@@ -48,7 +48,7 @@ def _entries(result: Any) -> list[Any]:
         return [
             Estimate(float(v), float(e), result.caveat if e == math.inf else None, result.batches) for v, e in pairs
         ]
-    if isinstance(result, list | tuple | np.ndarray | sp.MatrixBase):
+    if isinstance(result, list | tuple | np.ndarray | sp.MatrixBase | sp.Tuple):
         items = result.flat if isinstance(result, np.ndarray) else result
         return [entry for item in items for entry in _entries(item)]
     if isinstance(result, bool) or not isinstance(result, int | float | np.integer | np.floating | sp.Expr):

@@ -99,9 +99,9 @@ class UnlimitedFCFS:
         root = s + self._total
         for _ in range(200):
             residual = self._residual(root, s)
-            if (np.abs(residual) <= 1e-14 * np.abs(root)).all():
-                return root - residual
             proposal = root - residual / (1 - self._others * self.transforms.service._laplace(root, 1))
+            if (np.abs(residual) <= 1e-11 * np.abs(root)).all():
+                return proposal  # this last step squares the error
             # The plain iteration is slower, but it never leaves the half plane.
             root = np.where(proposal.real > (s.real + self.rate) / 2, proposal, root - residual)
         raise NoExactMethodError(

@@ -7,8 +7,7 @@ from typing import Any
 import flint
 import sympy as sp
 
-# Each factor gets the sign that makes it positive in a lightly loaded system: 1 - ρ, and not ρ - 1.
-_LIGHT_LOAD = {"s": 0, "mu": 1}
+_LIGHT_LOAD = {"s": 0, "mu": 1}  # every other symbol is small
 
 
 def factor(expression: Any) -> sp.Expr:
@@ -72,8 +71,16 @@ def _factors(polynomial: Any, atoms: list[sp.Expr]) -> tuple[int, list[sp.Expr]]
     powers = []
     for part, multiplicity in parts:
         terms = [(int(value), [int(n) for n in exponents]) for exponents, value in part.terms()]
-        largest = max(abs(value) for value, _ in terms)
-        sign = -1 if sum(value / largest * math.prod(map(pow, point, n)) for value, n in terms) < 0 else 1
+        sign = _natural_sign(terms, point)
         constant *= sign**multiplicity
         powers.append(sp.Add(*(sp.Mul(sign * value, *map(pow, atoms, n)) for value, n in terms)) ** int(multiplicity))
     return int(constant), powers
+
+
+def _natural_sign(terms: list[tuple[int, list[int]]], point: list[float]) -> int:
+    """The sign that most terms have, or else the one that is positive at a light load: 1 - ρ, not ρ - 1."""
+    balance = sum(1 if value > 0 else -1 for value, _ in terms)
+    if 2 * abs(balance) >= len(terms):
+        return 1 if balance > 0 else -1
+    largest = max(abs(value) for value, _ in terms)
+    return -1 if sum(value / largest * math.prod(map(pow, point, n)) for value, n in terms) < 0 else 1

@@ -42,7 +42,7 @@ class Recorder:
     def close_batch(self) -> tuple[Floats, Floats]:
         """Hand over the batch, and start a new one.
 
-        First come the bins in use, as rows of source, kind, edge, count and three power sums.
+        First come the bins in use, as sorted rows of 2·source + kind, edge, count and three power sums.
         Then come each source's numbers of arrivals and of deliveries.
         """
         counts, self._counts = self._counts, np.zeros_like(self._counts)
@@ -51,7 +51,8 @@ class Recorder:
 
 def tally(batches: list[Floats], source: int, kind: int, unit: float) -> Tally:
     """The troughs or the peaks of one source, from the rows that ``close_batch`` returned."""
-    parts = [rows[(rows[:, 0] == source - 1) & (rows[:, 1] == kind), 2:] for rows in batches]
+    key = 2 * (source - 1) + kind
+    parts = [rows[slice(*np.searchsorted(rows[:, 0], [key, key + 1])), 1:] for rows in batches]
     batch = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
     edge, size, *sums = np.concatenate(parts).T
     first, second, third = (total / size for total in sums)
@@ -99,15 +100,15 @@ def _record(deliveries: Deliveries, scale: float, edges: Floats, monitor: Floats
 
 @compiled
 def _flush(edges: Floats, bins: Any, span: Any) -> Floats:
-    rows = np.empty((2 * np.maximum(span[:, 1] - span[:, 0], 0).sum(), 7))
+    rows = np.empty((2 * np.maximum(span[:, 1] - span[:, 0], 0).sum(), 6))
     count = 0
     for source in range(len(bins)):
         for kind in range(2):
             for index in range(span[source, 0], span[source, 1]):
                 if bins[source, kind, index, 0]:
-                    rows[count, 0], rows[count, 1], rows[count, 2] = source, kind, edges[index]
+                    rows[count, 0], rows[count, 1] = 2 * source + kind, edges[index]
                     for power in range(4):
-                        rows[count, 3 + power] = bins[source, kind, index, power]
+                        rows[count, 2 + power] = bins[source, kind, index, power]
                         bins[source, kind, index, power] = 0
                     count += 1
         span[source, 0], span[source, 1] = _BINS, 0

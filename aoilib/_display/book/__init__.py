@@ -4,10 +4,10 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from . import execution, pages
+from . import execution, launch, pages
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for part in (execution, pages):
+    for part in (execution, pages, launch):
         part.connect(app)
     return {"parallel_read_safe": False}

@@ -1,0 +1,31 @@
+format: jb-book
+root: chapters/intro
+parts:
+  - caption: Foundations
+    chapters:
+      - file: chapters/sawtooth
+      - file: chapters/shs
+  - caption: Five papers
+    chapters:
+      - file: chapters/fcfs-multi-source
+      - file: chapters/mm1-revisited
+      - file: chapters/self-preemption
+      - file: chapters/mgf-two-source
+      - file: chapters/probabilistic-preemption
+  - caption: The laboratory
+    chapters:
+      - file: chapters/design
+      - file: chapters/choosing
+  - caption: Using the book
+    chapters:
+      - file: chapters/running
+      - file: chapters/problem-sets
+      - file: chapters/instructors
+  - caption: Appendices
+    chapters:
+      - file: chapters/corrections
+      - file: chapters/map
+      - file: chapters/notation
+      - file: chapters/formulas
+      - file: chapters/reference
+      - file: chapters/bibliography
