@@ -38,6 +38,8 @@ sphinx:
     add_module_names: false
     autodoc_member_order: bysource
     autodoc_typehints: none
+    html_context:
+      default_mode: auto
     html_copy_source: false
     myst_heading_anchors: 3
     nb_execution_raise_on_error: true

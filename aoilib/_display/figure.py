@@ -26,8 +26,7 @@ def figure(*plots: Plot, alt: str, seed: int = 1) -> None:
 def draw(plot: Plot, series: Sequence[Series], width: float = 5.2) -> Figure:
     """The margins are fixed, because an automatic layout would double the time of a redraw."""
     entries = legend_entries(series)
-    longest = max((len(entry.label) for entry in entries), default=1)
-    columns = max(1, min(3, int(width * 11.8 // (longest + 5))))
+    columns = _legend_columns([entry.label for entry in entries], width)
     legend_height = 0.225 * -(-len(entries) // columns) + 0.1
     title_height = 0.3 if plot.title else 0
     height = 3.1 + legend_height + title_height
@@ -53,6 +52,13 @@ def draw(plot: Plot, series: Sequence[Series], width: float = 5.2) -> Figure:
         spacing = {"columnspacing": 1.0, "handletextpad": 0.5, "borderaxespad": 0}
         panel.legend(handles, labels, loc="upper center", bbox_to_anchor=anchor, ncols=columns, **spacing)
     return panel
+
+
+def _legend_columns(labels: list[str], width: float) -> int:
+    """The most columns that fit, at about 13 characters to the inch."""
+    lengths = np.array([len(label) + 7 for label in labels])
+    fitting = (n for n in (3, 2) if sum(part.max(initial=0) for part in np.array_split(lengths, n)) < 13.2 * width)
+    return next(fitting, 1)
 
 
 def _appearance(series: Series) -> dict[str, Any]:

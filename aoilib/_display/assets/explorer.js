@@ -3,6 +3,8 @@
 
 document.addEventListener("DOMContentLoaded", () => {
   const DASHES = { solid: "solid", dashed: "dash", dashdot: "dashdot", dotted: "dot" };
+  const FEW_DECADES = { dtick: "D2", tickformat: "~g" };
+  const MANY_DECADES = { dtick: 1, exponentformat: "power" };
   const CONFIG = { staticPlot: true, responsive: true, typesetMath: false };
 
   // Plotly reads a little HTML in its labels.
@@ -27,10 +29,11 @@ document.addEventListener("DOMContentLoaded", () => {
 
   function axis(label, limits, isLog, ink) {
     return {
-      title: { text: asText(label), standoff: 8 }, type: isLog ? "log" : "linear",
+      title: { text: asText(label), standoff: 8, font: { size: 13 } }, type: isLog ? "log" : "linear",
       ...(limits ? { range: isLog ? limits.map(Math.log10) : limits } : { autorange: true }),
       showline: true, linecolor: ink, ticks: "outside", tickcolor: ink, gridcolor: "rgba(128,128,128,0.2)",
-      zeroline: false, automargin: true, exponentformat: "power",
+      zeroline: false, automargin: true,
+      ...(isLog && (limits && limits[1] / limits[0] < 1000 ? FEW_DECADES : MANY_DECADES)),
     };
   }
 
