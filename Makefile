@@ -2,12 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 BUILD := $(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
 
-# These reach the commands through the environment, so that no shell ever reads a file name as code.
-GRADES ?= grades
-MASTERS ?= assignments
-export SUBMISSIONS GRADES MASTERS SET
+# Settings such as SUBMISSIONS reach the commands through the environment, so no shell reads a file name as code.
 
-.PHONY: book test lint lab pdf release grade bench clean
+.PHONY: book test test-thorough lint lab pdf release grade solutions bench clean
 
 book: .venv/.readers  ## Build the HTML book
 	$(BUILD)
@@ -17,14 +14,16 @@ book: .venv/.readers  ## Build the HTML book
 test: book .venv/.developers .venv-grader/.ready  ## Run every test
 	$(BIN)/pytest
 
+test-thorough: book .venv/.developers  ## Rehearse Binder in a clean environment, run every download, and check the PDF
+	$(BIN)/pytest -m thorough
+
 lint: .venv/.developers  ## Check style and types
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
 lab: .venv/.readers  ## Open the chapters in JupyterLab
-	mkdir -p .venv/share/jupyter/lab/settings
-	cp .binder/overrides.json .venv/share/jupyter/lab/settings/
+	$(BIN)/python .binder/open_as_notebooks.py
 	$(BIN)/jupyter lab chapters $(LAB_OPTIONS)
 
 pdf: .venv/.readers  ## Build the book as a PDF
@@ -39,7 +38,10 @@ release: .venv/.readers  ## Write the students' notebooks to _build/assignments
 grade: .venv/.readers .venv-grader/.ready  ## Mark SUBMISSIONS=folder-or-zip
 	@$(BIN)/python -m course grade
 
-bench: .venv/.readers  ## Measure speed against other tools
+solutions: .venv/.readers .venv-grader/.ready  ## Check that the masters' solutions pass their own tests
+	@$(BIN)/python -m course solutions
+
+bench:  ## Measure speed against other tools
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/pip install --quiet -r benchmarks/requirements.txt
 	.venv-bench/bin/python -m benchmarks $(ONLY)

@@ -33,12 +33,12 @@ def check(
     expression, an ``Estimate``, or a list or array of these.
 
     - An estimate differs from a value outside its 99.99% interval. It is too noisy if that
-      interval could hide a relative error larger than ``resolution``.
+      interval reaches further than the share ``resolution`` to each side.
     - Expressions agree only if SymPy proves that their difference is zero.
     - Floats agree to within the relative tolerance ``rtol``.
 
     >>> check(0.1 + 0.2, 0.3)
-    Agrees. 0.3 against 0.3. Any relative error above 1e-09 would show.
+    Agrees. 0.3 against 0.3. The tolerance is 1e-09, relative.
     """
     if expect not in _HEADINGS:
         raise ValueError(f'expect must be "agrees", "differs" or "too noisy", got {expect!r}')
@@ -59,9 +59,9 @@ def check(
 def _html(verdict: Verdict, heading: str, label: str, passed: bool) -> str:
     colour = _COLOURS[verdict.kind] if passed else _FAILED
     style = f"border-left:4px solid {colour};background:{colour}1a;padding:.4em .7em;margin:.3em 0;border-radius:3px"
-    catches = "" if verdict.catches is None else f' data-catches="{verdict.catches:.3g}"'
+    bound = "" if verdict.bound is None else f' data-bound="{verdict.bound:.3g}"'
     return (
-        f'<div class="aoi-check tex2jax_ignore mathjax_ignore" data-verdict="{verdict.kind}"{catches} style="{style}">'
+        f'<div class="aoi-check tex2jax_ignore mathjax_ignore" data-verdict="{verdict.kind}"{bound} style="{style}">'
         f'<strong><span aria-hidden="true">{_HEADINGS[verdict.kind][0] if passed else "✗"}</span> {escape(heading)}'
         f"</strong>{': ' if label else ''}{escape(label)}<br><small>{escape(verdict.detail)}</small></div>"
     )

@@ -15,8 +15,6 @@ from .plot import LINES
 if TYPE_CHECKING:  # it would load numba
     from .._simulation.path import SamplePath
 
-MAX_DRAWN_PACKETS = 200
-
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -57,12 +55,14 @@ def _arrow(axes: Axes, start: tuple[float, float], end: tuple[float, float]) -> 
 
 def path(run: "SamplePath", *, alt: str) -> None:
     """Show each packet's stay in the system, and below it the age of each source."""
+    from .._simulation.path import MAX_DRAWN_PACKETS
+
     require_alt(alt)
     if len(run.source) > MAX_DRAWN_PACKETS:
         raise ValueError(f"a picture holds at most {MAX_DRAWN_PACKETS} packets, and this path has {len(run.source):,}")
     with house_style():
-        figure = Figure(figsize=(5.2, 4.6), layout="constrained")
-        packets, ages = figure.subplots(2, sharex=True, height_ratios=(1.1, 1))
+        figure = Figure(figsize=(5.2, 5), layout="constrained")
+        packets, ages = figure.subplots(2, sharex=True, height_ratios=(1.4, 1))
         rows, kept = np.arange(1, len(run.source) + 1), ~np.isnan(run.delivered)
         for k, source in enumerate(np.unique(run.source)):
             own, colour = run.source == source, f"C{k}"
@@ -71,10 +71,15 @@ def path(run: "SamplePath", *, alt: str) -> None:
             packets.hlines(rows[served], run.started[served], run.delivered[served], colors=colour, linewidth=5)
             packets.plot(run.generated[served], rows[served], "o", color=colour, markersize=5)
             packets.plot(run.generated[own & ~kept], rows[own & ~kept], "x", color=colour, markersize=6)
+            cut, begun, ended = run._aborted[own[run._aborted[:, 0].astype(int)]].T
+            packets.hlines(cut + 1, run.generated[cut.astype(int)], begun, colors=colour, linewidth=1.2)
+            packets.hlines(cut + 1, begun, ended, colors=colour, linewidth=5, alpha=0.35)
             if served.sum() > 1:
                 ages.plot(*_outline(run.trace(source)), color=colour, linestyle=LINES[k % 4], label=f"source {source}")
         packets.plot([], [], "o-", color=INK, linewidth=1.2, markersize=5, label="arrives, waits")
         packets.plot([], [], color=INK, linewidth=5, solid_capstyle="butt", label="is served")
+        if len(run._aborted):
+            packets.plot([], [], color=INK, linewidth=5, alpha=0.35, solid_capstyle="butt", label="is interrupted")
         if not kept.all():
             packets.plot([], [], "x", color=INK, label="never delivered")
         packets.set(ylabel="packet", ylim=(len(rows) + 1, 0), yticks=rows[:: max(1, len(rows) // 4)])
@@ -82,7 +87,8 @@ def path(run: "SamplePath", *, alt: str) -> None:
         for axes in (packets, ages):
             axes.grid(True, axis="x")
             if axes.get_legend_handles_labels()[0]:
-                axes.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=3, columnspacing=1, handlelength=1.5)
+                columns = 2 if len(axes.get_legend_handles_labels()[0]) == 4 else 3
+                axes.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=columns, columnspacing=1)
         show_figures([figure], alt)
 
 
@@ -102,5 +108,8 @@ def sawtooth(trace: Trace, *, alt: str) -> None:
 
 
 def _outline(trace: Trace) -> tuple[Floats, Floats]:
+    """The corners of the sawtooth, up to the age just after the last delivery."""
     starts, troughs, peaks = trace._teeth()
-    return np.column_stack([starts, starts + peaks - troughs]).ravel(), np.column_stack([troughs, peaks]).ravel()
+    end = trace._received[-1]
+    times = np.append(np.column_stack([starts, starts + peaks - troughs]), end)
+    return times, np.append(np.column_stack([troughs, peaks]), end - trace._sent.max())

@@ -20,7 +20,7 @@ class Verdict(NamedTuple):
     kind: str
     detail: str
     weight: float = 0  # among several comparisons of one kind, the heaviest is shown
-    catches: float | None = None  # the smallest relative error that would have shown
+    bound: float | None = None  # a formula that was wrong by more than this share would have failed
 
 
 def compare(first: Any, second: Any, resolution: float, rtol: float) -> Verdict:
@@ -34,8 +34,9 @@ def compare(first: Any, second: Any, resolution: float, rtol: float) -> Verdict:
     worst = max(verdicts, key=lambda verdict: ((AGREES, TOO_NOISY, DIFFERS).index(verdict.kind), verdict.weight))
     if len(verdicts) == 1:
         return worst
+    worst = worst._replace(bound=max((v.bound for v in verdicts if v.bound is not None), default=None))
     count = sum(verdict.kind == worst.kind for verdict in verdicts)
-    share = f"All {count}" if count == len(verdicts) else f"{count} of {len(verdicts)}"
+    share = f"{count} of {len(verdicts)}" if count < len(verdicts) else "Both" if count == 2 else f"All {count}"
     which = "The weakest" if worst.kind != DIFFERS else "The clearest"
     if len({verdict.detail for verdict in verdicts}) == 1:
         which = "In each"
@@ -89,12 +90,17 @@ def _statistical(first: Any, second: Any, resolution: float) -> Verdict:
     detail = "{} {}, simulated {} (99.99% interval {} to {}).".format(name, *shown)
     if gap > half:
         distance = gap / error if error else math.inf
-        detail += f" They are {distance:.1f} standard errors apart. Any error above {_percent(catches)} would show."
-        return Verdict(DIFFERS, detail, distance, catches)
+        detail += f" They are {distance:.1f} standard errors apart. The smallest error that it could have caught is {_percent(catches)}."
+        return Verdict(DIFFERS, detail, distance)
     if catches > resolution:
-        detail += f" Only an error above {_percent(catches)} would show, and {_percent(resolution)} was asked for."
-        return Verdict(TOO_NOISY, f"{detail} Simulate more packets.", catches, catches)
-    return Verdict(AGREES, f"{detail} Any error above {_percent(catches)} would show.", catches, catches)
+        detail += f" It could not have caught an error below {_percent(catches)}."
+        return Verdict(TOO_NOISY, f"{detail} Simulate more packets.", catches)
+    return Verdict(
+        AGREES,
+        f"{detail} The smallest error that it could have caught is {_percent(catches)}.",
+        catches,
+        (gap + half) / (size or 1),
+    )
 
 
 def _numeric(first: float, second: float, rtol: float) -> Verdict:
@@ -105,7 +111,7 @@ def _numeric(first: float, second: float, rtol: float) -> Verdict:
     if gap > rtol:
         size = _percent(gap) if 1e-4 < gap < math.inf else f"{gap:.1g}"
         return Verdict(DIFFERS, f"{first:.10g} against {second:.10g}, a relative difference of {size}.", gap)
-    return Verdict(AGREES, f"{first:.10g} against {second:.10g}. Any relative error above {rtol:g} would show.", gap)
+    return Verdict(AGREES, f"{first:.10g} against {second:.10g}. The tolerance is {rtol:g}, relative.", gap)
 
 
 def _symbolic(first: Any, second: Any) -> Verdict:

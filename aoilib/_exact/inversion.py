@@ -17,7 +17,7 @@ from .._model.numbers import Floats
 _DAMPING = 22.0  # aliasing is exp(-22), about 3e-10, and rounding errors grow by exp(11)
 _AVERAGE = comb(15, np.arange(16)) / 2**15
 _FIRST_COUNT = 48
-_LAST_COUNT = 3072
+_LAST_COUNT = 6144
 _TOLERANCE = 1e-10
 
 

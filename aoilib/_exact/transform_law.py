@@ -124,7 +124,7 @@ class TransformLaw:
         x = max(x, self.minimum + 1e-9 * self.scale)  # at the lower end, the limit from the right
         # Moving the origin up to the lower end removes the kink there. It stops short of x,
         # so that exp(s·shift) cannot overflow.
-        shift = max(0.0, min(self.minimum, x - self.minimum / 40))
+        shift = max(0.0, min(self.minimum, x - self.minimum / 60))
 
         def transform(s: Any) -> Any:
             shifted = self._evaluate(s) * np.exp(s * shift)

@@ -101,8 +101,13 @@ def serve_managed(
     services: Floats,
     queue: Queue,
     out: Deliveries,
+    aborted: Floats,
 ) -> tuple[int, int]:
-    """Any policy with a bounded queue. Returns the numbers of deliveries and of service times used."""
+    """Any policy with a bounded queue. Returns the numbers of deliveries and of service times used.
+
+    If ``aborted`` has rows, an arrival that cuts a service short fills in its own with that
+    packet's generation time and the start of that service.
+    """
     held, born = queue.source, queue.generated
     mask = len(held) - 1
     front, length, number = queue.counters[0], queue.counters[1], queue.counters[2]
@@ -120,6 +125,7 @@ def serve_managed(
             if rule == BY_TABLE:
                 number = lookup.after_departure[number]
 
+        was_busy, in_service = length > 0, born[front]
         if rule == BY_TABLE:
             outcome = lookup.first_outcome[number, source]
             while lookup.cumulative[outcome] < 1 and lookup.cumulative[outcome] <= coins[k]:
@@ -150,6 +156,8 @@ def serve_managed(
             held[(front + place) & mask], born[(front + place) & mask] = source, now
             length, restart = max(length, place + 1), place == 0
 
+        if len(aborted) and was_busy and (restart or length == 0):
+            aborted[k, 0], aborted[k, 1] = in_service, start
         if restart:
             start, end = now, now + services[used]
             used += 1

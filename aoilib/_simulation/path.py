@@ -14,6 +14,7 @@ from .server import Seed, Server, generators, numeric
 from .trace import Trace
 
 MAX_PACKETS = 2 * 10**7
+MAX_DRAWN_PACKETS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,7 @@ class SamplePath:
     generated: Floats
     started: Floats
     delivered: Floats
+    _aborted: Floats  # for a drawing: the packet, start and end of each service that was cut short
 
     def __repr__(self) -> str:
         return f"<sample path of {len(self.source):,} packets under {self.system.policy!r}>"
@@ -57,9 +59,13 @@ def sample_path(system: System, packets: int = 20, seed: Seed = None) -> SampleP
         packet = np.searchsorted(generated[:count], deliveries.generated)
         started[packet], delivered[packet] = deliveries.started, deliveries.delivered
 
-    for chunk in server.advance(packets):
+    aborted = np.empty((0, 3))
+    for chunk in server.advance(packets, note_aborted=packets <= MAX_DRAWN_PACKETS):
         arrived = slice(count, count := count + len(chunk.times))
         source[arrived], generated[arrived] = chunk.sources + 1, chunk.times
         note(chunk.deliveries)
+        if len(cut := np.flatnonzero(~np.isnan(chunk.aborted[:, 0]))):
+            owners = np.searchsorted(generated[:count], chunk.aborted[cut, 0])
+            aborted = np.column_stack([owners, chunk.aborted[cut, 1], chunk.times[cut]])
     note(server.drain())
-    return SamplePath(system, source, generated, started, delivered)
+    return SamplePath(system, source, generated, started, delivered, aborted)

@@ -30,7 +30,7 @@ def transfer_function(edges: Mapping[tuple[Hashable, Hashable], Scalar], start: 
 
     >>> a, b = sp.symbols("a b")
     >>> transfer_function({("in", "in"): a, ("in", "out"): b}, "in", "out")
-    -b/(a - 1)
+    b/(1 - a)
     """
     total = {node: sp.Dummy() for edge in edges for node in edge}
     for name, node in (("start", start), ("end", end)):

@@ -10,4 +10,4 @@ from . import execution, launch, pages
 def setup(app: Sphinx) -> dict[str, Any]:
     for part in (execution, pages, launch):
         part.connect(app)
-    return {"parallel_read_safe": False}
+    return {"parallel_read_safe": True}

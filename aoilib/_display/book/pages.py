@@ -1,5 +1,6 @@
 """Gives each HTML page the scripts and styles that it needs, all served by the site itself."""
 
+import re
 import shutil
 from importlib.resources import files
 from pathlib import Path
@@ -10,9 +11,18 @@ from sphinx.application import Sphinx
 _ASSETS = Path(__file__).parents[1] / "assets"
 
 
+_SOLUTION = re.compile(r"^(:::\{solution-start\}.*\n(?::\w+:.*\n)*)((?s:.*?))^:::$", re.MULTILINE)
+
+
 def connect(app: Sphinx) -> None:
+    app.connect("source-read", _keep_solution_text)
     app.connect("builder-inited", _add_assets)
     app.connect("html-page-context", _choose_scripts, priority=900)
+
+
+def _keep_solution_text(app: Sphinx, page: str, source: list[str]) -> None:
+    """JupyterLab folds a solution's text only inside its opening directive, where Sphinx would discard it."""
+    source[0] = _SOLUTION.sub(r"\1:::\n\2", source[0])
 
 
 def _add_assets(app: Sphinx) -> None:

@@ -1,0 +1,136 @@
+"""The chapters as notebooks: in a real JupyterLab on loopback, and as downloads."""
+
+import contextlib
+import json
+import os
+import re
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+from urllib.parse import parse_qs, urlparse
+
+import nbformat
+import pytest
+from examples import NOTEBOOKS, ROOT, open_page
+from nbclient import NotebookClient
+from playwright.sync_api import expect
+
+from aoilib._display.book.launch import binder_link
+
+thorough = pytest.mark.thorough
+
+
+@contextlib.contextmanager
+def jupyterlab(python, folder, home):
+    token = secrets.token_hex(16)
+    options = ["--ip=127.0.0.1", "--port=0", "--no-browser", "--allow-root", f"--IdentityProvider.token={token}"]
+    options += ["--LabApp.expose_app_in_browser=True", "--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
+    options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    environment = {**os.environ, "HOME": str(home), "JUPYTER_RUNTIME_DIR": str(home / "runtime")}
+    with subprocess.Popen(
+        [python, "-m", "jupyterlab", *options], cwd=folder, env=environment, stderr=subprocess.DEVNULL
+    ) as server:
+        try:
+            for _ in range(240):
+                time.sleep(0.25)
+                if list(home.glob("runtime/jpserver-*-open.html")):
+                    break
+            port = json.loads(next(home.glob("runtime/jpserver-*.json")).read_text())["port"]
+            time.sleep(1)
+            yield f"http://127.0.0.1:{port}/", token
+        finally:
+            server.terminate()
+
+
+def run_in_lab(browser, lab, name):
+    """Opens the chapter by the path in its Binder link, runs it all, reads it, and moves each first slider."""
+    address, token = lab
+    path = parse_qs(urlparse(binder_link("owner/name", f"{name}.md")).query)["urlpath"][0]
+    # The window is tall enough to hold the whole notebook, since JupyterLab draws only what is in view.
+    page = open_page(
+        browser, f"{address}{path}?token={token}&reset", address, viewport={"width": 1100, "height": 45000}
+    )
+    panel = "window.jupyterapp?.shell.currentWidget"
+    page.wait_for_function(f"{panel}?.sessionContext?.kernelDisplayStatus === 'idle'", timeout=120_000)
+    page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
+    cells = [cell for cell in page.evaluate(f"{panel}.model.toJSON().cells") if cell["cell_type"] == "code"]
+    assert [out["evalue"] for cell in cells for out in cell["outputs"] if out["output_type"] == "error"] == []
+    assert all(cell["execution_count"] for cell in cells)
+
+    source = (ROOT / f"{name}.md").read_text()
+    expect(
+        page.locator(".jp-Notebook .katex").first if "$" in source else page.locator(".jp-Notebook h1")
+    ).to_be_visible()
+    text = "\n".join(page.locator(".jp-MarkdownCell").all_inner_texts())
+    assert re.findall(r".{0,30}(?::::|\{prf|Unknown|\]\(|\$).{0,30}", text) == []
+    assert page.locator(".jp-Notebook .katex-error, .jp-Notebook mjx-merror").count() == 0
+    for opening in re.findall(r":class: dropdown\n\n([A-Za-z ]{25})", source):
+        assert opening not in text, "a solution is exposed"
+
+    explorers = page.locator(".widget-vbox")
+    expect(explorers).to_have_count(source.count("show.explorer("))
+    for explorer in explorers.all():
+        picture = explorer.locator(".widget-html")
+        lines = "(e) => [...e.querySelectorAll('path[clip-path]')].map((p) => p.getAttribute('d')).join()"
+        expect(picture.locator("svg")).to_be_visible()
+        before, handle = picture.evaluate(lines), explorer.get_by_role("slider").first
+        handle.press("ArrowRight")
+        page.wait_for_function(f"([e, before]) => ({lines})(e) !== before", arg=[picture.element_handle(), before])
+        expect(picture.locator("svg")).to_be_visible()
+    page.evaluate(f"{panel}.sessionContext.shutdown()")
+    page.close()
+
+
+def test_a_chapter_runs_in_jupyterlab_with_live_sliders(browser, tmp_path):
+    shutil.copytree(ROOT / "chapters", tmp_path / "chapters")  # JupyterLab saves by itself
+    subprocess.run([sys.executable, ROOT / ".binder" / "open_as_notebooks.py"], check=True)
+    with jupyterlab(sys.executable, tmp_path, tmp_path) as lab:
+        run_in_lab(browser, lab, "chapters/shs")
+
+
+@pytest.fixture(scope="module")
+def binder(tmp_path_factory):
+    """What Binder does: a clean environment, its requirements, and then postBuild."""
+    home = tmp_path_factory.mktemp("binder")
+    repository = shutil.copytree(
+        ROOT, home / "repository", ignore=shutil.ignore_patterns(".venv*", "_build", ".git", "__pycache__")
+    )
+    subprocess.run([sys.executable, "-m", "venv", home / "env"], check=True)
+    environment = {**os.environ, "PATH": f"{home / 'env' / 'bin'}{os.pathsep}{os.environ['PATH']}"}
+    for command in (["pip", "install", "-q", "-r", ".binder/requirements.txt"], [".binder/postBuild"]):
+        subprocess.run(command, cwd=repository, env=environment, check=True)
+    assert len(list(repository.glob("problem-sets/*.ipynb"))) == 5
+    assert not list(home.glob("env/lib/*/site-packages/nbgrader"))
+    with jupyterlab(home / "env" / "bin" / "python", repository, home) as lab:
+        yield lab
+
+
+@thorough
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_every_chapter_as_binder_would_run_it(browser, binder, name):
+    run_in_lab(browser, binder, name)
+
+
+def download(name):
+    return nbformat.read(ROOT / "_build" / "html" / "notebooks" / f"{Path(name).name}.ipynb", as_version=4)
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_download_is_plain_markdown(name):
+    notebook = download(name)
+    nbformat.validate(notebook)
+    assert re.findall(r":::.*|\.md[#)]", "\n".join(cell.source for cell in notebook.cells)) == []
+
+
+@pytest.mark.parametrize(
+    "name", [name if "sawtooth" in name else pytest.param(name, marks=thorough) for name in NOTEBOOKS]
+)
+def test_a_download_runs_in_an_empty_folder(name, tmp_path):
+    notebook = NotebookClient(download(name), resources={"metadata": {"path": tmp_path}}).execute()
+    pictures = sum(
+        "image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
+    )
+    assert pictures >= len(re.findall(r"^show\.(figure|path|system|chain)\(", (ROOT / f"{name}.md").read_text(), re.M))

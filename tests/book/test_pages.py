@@ -1,0 +1,96 @@
+"""Every page in the table of contents, in a real browser with no way out to the network."""
+
+import re
+from importlib.resources import files
+
+import pytest
+from examples import PAGES, ROOT, open_page
+from playwright.sync_api import expect
+
+PHONE, WIDE = {"width": 390, "height": 844}, {"width": 1280, "height": 900}
+
+UNFOLD = """() => {
+    document.querySelectorAll("details").forEach((e) => (e.open = true));
+    document.querySelectorAll(".toggle-hidden").forEach((e) => e.classList.remove("toggle-hidden"));
+}"""
+BROKEN_MATHS = """() => [
+    ...[...document.querySelectorAll("mjx-merror, mjx-mtext[style*='red']")].map((e) => e.closest("mjx-container").textContent),
+    ...[...document.querySelectorAll("article .math")].filter((e) => !e.querySelector("mjx-container")).map((e) => e.textContent),
+]"""
+PROSE = """() => {
+    const copy = document.querySelector("article.bd-article").cloneNode(true);
+    copy.querySelectorAll("pre, code, script, .math").forEach((e) => e.remove());
+    return copy.textContent;
+}"""
+CLIPPED = """() => [...document.querySelectorAll("article :is(.admonition, .proof, .aoi-explorer, .aoi-figure, p, li)")]
+    .filter((e) => e.scrollWidth > e.clientWidth + 2 && e.clientWidth && getComputedStyle(e).overflowX !== "auto")
+    .map((e) => e.textContent.slice(0, 80))"""
+DRAWING = (
+    "(root) => [root.className, ...[...root.querySelectorAll('.aoi-plot .trace path')].map((p) => p.outerHTML)].join()"
+)
+
+
+def settle(page):
+    page.evaluate("() => window.MathJax?.startup?.promise")
+    page.evaluate(UNFOLD)
+    page.wait_for_timeout(300)
+
+
+def move_every_slider(page):
+    for explorer in page.locator(".aoi-explorer").all():
+        expect(explorer.locator(".aoi-plot .legend")).to_be_visible()
+        assert all(explorer.locator(f".aoi-plot .{axis}title").text_content() for axis in "xy")
+        for slider in explorer.get_by_role("slider").all():
+            start, drawings = slider.input_value(), []
+            slider.press("Home")
+            for _ in range(int(slider.get_attribute("max")) + 1):
+                drawings.append(explorer.evaluate(DRAWING))
+                assert "aoi-empty" not in explorer.get_attribute("class") or "load is" in explorer.inner_text()
+                slider.press("ArrowRight")
+            assert len(set(drawings)) == len(drawings), "two settings of a slider give the same plot"
+            slider.fill(start)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page_on_a_phone(browser, site, name):
+    page = open_page(browser, f"{site}{name}.html", site, viewport=PHONE)
+    settle(page)
+    assert page.evaluate(BROKEN_MATHS) == []
+    assert re.findall(r".{0,20}(?:\$|\\[a-z]+\{|:::).{0,20}", page.evaluate(PROSE)) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert page.evaluate(CLIPPED) == []
+    assert page.locator(".aoi-explorer").count() >= (ROOT / f"{name}.md").read_text().count("show.explorer(")
+    move_every_slider(page)
+    assert page.faults == []
+    page.close()
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page_from_disk_is_accessible_in_both_themes(browser, name):
+    """axe-core checks contrast, alt text, labels and keyboard access."""
+    folder = (ROOT / "_build" / "html").as_uri()
+    page = open_page(browser, f"{folder}/{name}.html", folder, viewport=WIDE, reduced_motion="reduce")
+    settle(page)
+    page.add_style_tag(content="* { transition: none !important }")
+    page.add_script_tag(content=(files("axe_playwright_python") / "axe.min.js").read_text())
+    for theme, rules in [("light", {}), ("dark", {"runOnly": ["color-contrast"]})]:
+        page.evaluate("(theme) => (document.documentElement.dataset.theme = theme)", theme)
+        scope = {"include": ["article.bd-article"], "exclude": ["svg", "mjx-container *"]}
+        options = {"resultTypes": ["violations"], "preload": False, **rules}
+        found = page.evaluate(
+            "async ([scope, options]) => (await axe.run(scope, options)).violations", [scope, options]
+        )
+        serious = [v for v in found if v["impact"] in ("serious", "critical")]
+        assert [(theme, v["id"], len(v["nodes"]), v["nodes"][0]["html"][:150]) for v in serious] == []
+    ink = page.evaluate("getComputedStyle(document.querySelector('article p')).color")
+    inks = "(selector) => [...document.querySelectorAll(selector)].map((e) => getComputedStyle(e).fill)"
+    assert set(page.evaluate(inks, ".aoi-plot .xtick text, .aoi-figure g[style*='currentColor']")) <= {ink}
+    assert page.faults == []
+    page.close()
+
+
+@pytest.mark.parametrize(("words", "title"), [("peak age", "The sawtooth"), ("preemption", "When to interrupt")])
+def test_search(browser, site, words, title):
+    page = open_page(browser, f"{site}search.html?q={words}", site)
+    expect(page.locator("#search-results")).to_contain_text(title)
+    assert page.faults == []

@@ -1,0 +1,93 @@
+import ast
+import re
+import subprocess
+import sys
+import sysconfig
+import venv
+import zipfile
+
+import pytest
+from examples import ROOT, require
+
+import aoilib as aoi
+
+MAY_IMPORT = {
+    "_model": set(),
+    "_exact": {"_model"},
+    "_simulation": {"_model"},
+    "papers": {"_model", "_exact"},
+    "_display": {"_model", "_exact", "_simulation"},
+}
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_point_one_way(layer):
+    imported = set()
+    for file in (ROOT / "aoilib" / layer).glob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.ImportFrom | ast.Import):
+                assert "aoilib" not in ast.unparse(node)
+            if isinstance(node, ast.ImportFrom) and node.level == 2:
+                imported.add((node.module or "").split(".")[0])
+    assert imported == MAY_IMPORT[layer]
+
+
+def test_exact_results_load_nothing_heavy():
+    program = """
+import sys, aoilib as aoi
+aoi.check(aoi.age(aoi.System([1], aoi.Exponential(1), aoi.LCFS())).mean(), 2)
+print(sorted({"numba", "matplotlib", "ipywidgets", "IPython"} & set(sys.modules)))
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).splitlines()[-1] == "[]"
+
+
+def test_every_public_name_is_in_the_reference():
+    page = (ROOT / "chapters" / "reference.md").read_text()
+    assert [name for name in aoi.__all__ if not re.search(rf"auto\w+:: (aoilib\.)?{name}\b", page)] == []
+
+
+@pytest.fixture(scope="module")
+def checkout(tmp_path_factory):
+    """A git repository of the library's files as they are now."""
+    folder = tmp_path_factory.mktemp("checkout")
+    git = [require("git"), "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    subprocess.run([*git, "init", "-q"], check=True)
+    files = ["aoilib", "pyproject.toml", "README.md", "LICENSE"]
+    subprocess.run([*git, f"--work-tree={ROOT}", "add", *(ROOT / name for name in files)], check=True)
+    subprocess.run([*git, "commit", "-qm", "Snapshot"], check=True)
+    subprocess.run([*git, "checkout", "-q", "."], check=True)
+    return folder
+
+
+def pip(*arguments):
+    subprocess.run([sys.executable, "-m", "pip", "-q", *arguments], check=True, capture_output=True)
+
+
+@pytest.fixture(scope="module")
+def wheel(checkout, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    pip("wheel", "--no-deps", "-w", folder, checkout)
+    return next(folder.glob("*.whl"))
+
+
+def test_wheel_holds_the_assets_and_needs_no_book_tools(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        names = archive.namelist()
+        metadata = archive.read(next(name for name in names if name.endswith("METADATA"))).decode()
+    assert {"aoilib/py.typed", "aoilib/_display/assets/explorer.js", "aoilib/_display/assets/aoilib.css"} <= set(names)
+    assert all(name.startswith("aoilib") for name in names)
+    assert not re.search(r"Requires-Dist: (jupyter|sphinx|nbgrader|plotly)", metadata)
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_readme_example_runs_outside_the_checkout(source, wheel, checkout, tmp_path):
+    venv.create(tmp_path / "env")
+    python = tmp_path / "env" / "bin" / "python"
+    pip("--python", python, "install", "--no-deps", wheel if source == "wheel" else f"git+file://{checkout}")
+    # The dependencies are borrowed. A plain path does not bring the editable aoilib along with them.
+    packages = next((tmp_path / "env").glob("lib/*/site-packages"))
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    output = subprocess.check_output([python, "-c", f"{example}\nprint(aoi.__file__)"], cwd=tmp_path, text=True)
+    assert "Agrees" in output
+    assert str(packages) in output
