@@ -1,6 +1,7 @@
 """Grades a batch of submissions, and brings the gradebook and the feedback up to date."""
 
 import os
+import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -50,9 +51,8 @@ def grade(
 
     def run(job: tuple[str, Submission]) -> dict[str, Result]:
         results = autograde(job[1], limits or Limits(), folder / ".cache")
-        print(
-            f"{job[0]}, {job[1].master.name}: {sum(result.points for result in results.values()):g} points from the tests"
-        )
+        total = sum(result.points for result in results.values())
+        sys.stdout.write(f"{job[0]}, {job[1].master.name}: {total:g} points from the tests\n")
         return results
 
     pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1))

@@ -15,5 +15,5 @@ def setup(app: Sphinx) -> dict[str, Any]:
 
 
 def _release(app: Sphinx) -> None:
-    # Not _build/assignments: that may hold an instructor's private variants, which the book must not publish or replace.
+    # Not _build/assignments: that may hold private variants, which the book must not publish or replace.
     release(load_masters(Path(app.srcdir) / "assignments"), Path(app.srcdir) / "_build" / "problem-sets")

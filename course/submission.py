@@ -76,7 +76,7 @@ def _collect(file_name: str, master: Master, cells: list[_Cell]) -> Submission:
     places = {(cell.problem, cell.role) for cell in master.cells if cell.problem}
     added_code: list[str] = []
     added_prose: list[str] = []
-    prose = defaultdict(list)
+    prose: dict[str, list[str]] = defaultdict(list)
     for cell in cells:
         is_new = _essence(cell.source) not in released
         place = (cell.problem, cell.role)

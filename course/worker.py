@@ -72,7 +72,7 @@ def run(job: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def _outcome(cell: Any, fault: str | None) -> dict[str, Any]:
-    error = next((output for output in cell.outputs if output.output_type == "error"), {})
+    error: dict[str, str] = next((output for output in cell.outputs if output.output_type == "error"), {})
     # nbgrader takes a test with no output for a pass, and a test that never ran has none.
     has_run = fault is None and cell.execution_count is not None
     cell.outputs = [output for output in cell.outputs if output.output_type == "error"]

@@ -61,7 +61,12 @@ def _draw(labels: Mapping[tuple[Any, Any], str], marked: set[Any], positions: Po
         for state in states:
             axes.add_patch(Circle(tuple(place[state]), _RADIUS, fill=False, edgecolor="C0", linewidth=1.8))
             axes.text(
-                *place[state], plain(str(state)), ha="center", va="center", size=12 if len(str(state)) < 5 else 10
+                place[state][0],
+                place[state][1],
+                plain(str(state)),
+                ha="center",
+                va="center",
+                size=12 if len(str(state)) < 5 else 10,
             )
         taken: list[Floats] = []
         curves = {pair: _curve(*pair, place, outward, labels) for pair in labels}
@@ -147,5 +152,5 @@ def _arrow(
         candidates += [points[k] + offset] if is_loop else [points[k] + offset, points[k] - offset]
     obstacles = np.vstack([others, *taken])
     spot = max(candidates, key=lambda point: min(float(np.linalg.norm(obstacles - point, axis=1).min()), 0.2))
-    axes.text(*spot, text, ha="center", va="center", color=colour, size=12)
+    axes.text(spot[0], spot[1], text, ha="center", va="center", color=colour, size=12)
     return np.asarray(spot)

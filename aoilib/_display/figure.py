@@ -38,7 +38,7 @@ def draw(plot: Plot, series: Sequence[Series], width: float = 5.2) -> Figure:
         axes.plot(one.x, one.y, **_appearance(one))
     for axis, is_log in ((axes.xaxis, plot.logx), (axes.yaxis, plot.logy)):
         if is_log:
-            axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
+            axes.set(**{f"{axis.axis_name}scale": "log"})
             axis.set_major_formatter(FuncFormatter(_log_label))
             axis.set_minor_formatter(NullFormatter())
     axes.set(xlabel=plain(plot.xlabel), ylabel=plain(plot.ylabel), xlim=plot.xlim, ylim=plot.ylim)

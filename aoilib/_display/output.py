@@ -23,7 +23,7 @@ def emit(bundle: dict[str, Any], metadata: dict[str, Any] | None = None) -> None
     if in_notebook():
         from IPython.display import display
 
-        display(bundle, raw=True, metadata=metadata)  # type: ignore[no-untyped-call]
+        display(bundle, raw=True, metadata=metadata)
     else:
         encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
         print(bundle["text/plain"].encode(encoding, "replace").decode(encoding))

@@ -25,7 +25,8 @@ def system(*, sources: int, places: int | None, rule: str = "") -> None:
     room = {None: "an unlimited waiting room", 0: "no waiting room", 1: "one waiting place"}.get(
         places, f"{places} waiting places"
     )
-    alt = f"{sources} source{'s send' if sources > 1 else ' sends'} packets to one server with {room}, and on to a monitor. {rule}"
+    senders = f"{sources} sources send" if sources > 1 else "A source sends"
+    alt = f"{senders} packets to one server with {room}, and on to a monitor. {rule}"
     top = max(0.3 * sources, 0.45)
     with canvas(alt.strip(), height=2 * top * 0.9 + 0.65) as axes:
         axes.set(xlim=(0, 5.6), ylim=(-top - 0.6, top + 0.05), aspect="equal")

@@ -26,6 +26,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         "<tr>" + "".join(f'<td style="text-align:left">{_html(cell)}</td>' for cell in row) + "</tr>"
         for row in grid[1:]
     )
+    markup = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
     widths = [max(len(_text(cell)) for cell in column) for column in zip(*grid, strict=True)]
     lines = ["  ".join(_text(cell).ljust(width) for cell, width in zip(row, widths, strict=True)) for row in grid]
     tex = [" & ".join(map(_tex, row)) for row in grid]
@@ -33,7 +34,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     emit(
         {
             "text/plain": "\n".join(line.rstrip() for line in lines),
-            "text/html": f'<div class="aoi-table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>',
+            "text/html": f'<div class="aoi-table" tabindex="0">{markup}</div>',
             "text/latex": rf"$\begin{{array}}{{{'l' * len(header)}}} {tex[0]} \\ \hline {tex_body} \end{{array}}$",
         }
     )

@@ -90,7 +90,8 @@ def _statistical(first: Any, second: Any, resolution: float) -> Verdict:
     detail = "{} {}, simulated {} (99.99% interval {} to {}).".format(name, *shown)
     if gap > half:
         distance = gap / error if error else math.inf
-        detail += f" They are {distance:.1f} standard errors apart. The smallest error that it could have caught is {_percent(catches)}."
+        detail += f" They are {distance:.1f} standard errors apart."
+        detail += f" The smallest error that it could have caught is {_percent(catches)}."
         return Verdict(DIFFERS, detail, distance)
     if catches > resolution:
         detail += f" It could not have caught an error below {_percent(catches)}."

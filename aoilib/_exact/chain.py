@@ -6,11 +6,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import sympy as sp
-from scipy.sparse.csgraph import connected_components
 
 from .._model import numbers
+from .._model.graph import reachable
 from .._model.numbers import Scalar
-from .linear import exact_solver, float_solver, sparse_matrix
+from .linear import exact_solver, float_solver
 
 State: TypeAlias = Hashable
 Reset: TypeAlias = tuple[int | None, ...]
@@ -57,18 +57,19 @@ class Chain:
         if self.exact:
             values = exact_solver(entries, len(index))(right)
         else:
-            values = np.maximum(float_solver(sparse_matrix(entries, len(index)))(right), 0)
+            values = np.maximum(float_solver(entries, len(index))(right), 0)
         return dict(zip(self.states, values.tolist(), strict=True))
 
 
 def _recurrent_states(states: list[State], transitions: Sequence[Transition]) -> list[State]:
-    index = {state: k for k, state in enumerate(states)}
-    links = [(index[t.origin], index[t.target], 1) for t in transitions]
-    group = connected_components(sparse_matrix(links, len(states)), connection="strong")[1].tolist()
-    closed = set(group) - {group[start] for start, end, _ in links if group[start] != group[end]}
-    if len(closed) > 1:
-        first, second = (states[group.index(label)] for label in sorted(closed)[:2])
-        raise ValueError(
-            f"transitions must form an ergodic chain, but states {first!r} and {second!r} cannot reach each other"
-        )
-    return [state for state, label in zip(states, group, strict=True) if label in closed]
+    """Walks on until it finds a state to which the chain always returns."""
+    forward = [(t.origin, t.target) for t in transitions]
+    state = states[0]
+    while True:
+        ahead, behind = reachable([state], forward), reachable([state], (link[::-1] for link in forward))
+        if ahead <= behind:
+            break
+        state = next(other for other in states if other in ahead and other not in behind)
+    for other in (other for other in states if other not in behind):
+        raise ValueError(f"transitions must form an ergodic chain, but states {state!r} and {other!r} never meet")
+    return [state for state in states if state in ahead]

@@ -18,9 +18,15 @@ from .._model.service import NoClosedFormError
 class Law(Protocol):
     """One method's account of a distribution, either all in floats or all in SymPy."""
 
-    minimum: float  # the lower end of the support
-    scale: float  # a time of the right order, from which to start a search
     resolution: float  # the smallest tail probability that sf gets right
+
+    @property
+    def minimum(self) -> float:
+        """The lower end of the support."""
+
+    @property
+    def scale(self) -> float:
+        """A time of the right order, from which to start a search."""
 
     def moment(self, n: int) -> Scalar: ...
     def mgf(self, s: Scalar) -> Scalar: ...

@@ -40,11 +40,9 @@ class UnlimitedFCFS:
 
     def peak(self, s: Any) -> Any:
         laplace = self.transforms.laplace(s)
-        if isinstance(s, Series) and len(s.coefficients) == 2:
-            # To first order the root drops out, which leaves a closed form for every service time.
-            emptiness = self._idle / self.rate
-        else:
-            emptiness = self._emptiness(s)
+        # To first order the root drops out, which leaves a closed form for every service time.
+        first_order = isinstance(s, Series) and len(s.coefficients) == 2
+        emptiness = self._idle / self.rate if first_order else self._emptiness(s)
         inner = laplace * self._waiting(s) - s * emptiness
         return self.rate * laplace * inner / (self.rate + self._others * s * self.transforms.survival(s))
 

@@ -14,11 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import breadth_first_order
 
+from .._model.graph import reachable
 from .._model.numbers import Scalar
 from .chain import Chain, State
-from .linear import sparse_matrix
 
 
 class Unknown(NamedTuple):
@@ -42,12 +41,9 @@ class Lineage:
 
     def descends_from(self, marked: Sequence[bool] | NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Which unknowns are marked, or can have been copied from a marked one."""
-        size = len(self.unknowns)
-        links = [(column, row, 1) for row, column, _ in self.entries]
-        links += [(size, int(k), 1) for k in np.flatnonzero(marked)]
-        found = np.zeros(size + 1, dtype=bool)
-        found[breadth_first_order(sparse_matrix(links, size + 1), size, return_predecessors=False)] = True
-        return found[:size]
+        starts = [k for k, is_marked in enumerate(marked) if is_marked]
+        found = reachable(starts, ((column, row) for row, column, _ in self.entries))
+        return np.array([k in found for k in range(len(self.unknowns))])
 
     def unbounded(self) -> NDArray[np.bool_]:
         """Which unknowns can hold a value that was never reset, and so are infinite."""

@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import LinearOperator, gmres, splu
 
@@ -17,6 +18,8 @@ from .._model.numbers import Floats, Scalar
 
 Entries: TypeAlias = Sequence[tuple[int, int, Scalar]]  # (row, column, value); repeats add up
 Solver: TypeAlias = Callable[[Iterable[Scalar]], NDArray[Any]]
+
+_ALWAYS_DENSE = 60  # below this size, setting up a sparse matrix costs more than solving a dense one
 
 # The most unknowns that can be solved for with no symbols, with one, and with several.
 _EXACT_LIMITS = (1000, 250, 40)
@@ -33,7 +36,16 @@ def sparse_matrix(entries: Entries, size: int) -> sparse.csc_array:
     return sparse.csc_array((table[:, 2], places), shape=(size, size))
 
 
-def float_solver(matrix: sparse.csc_array) -> Solver:
+def float_solver(entries: Entries, size: int) -> Solver:
+    if size <= _ALWAYS_DENSE:
+        dense = np.zeros((size, size))
+        for row, column, value in entries:
+            dense[row, column] += value
+        factors, pivots, singular = dgetrf(dense)
+        if singular:
+            raise IllConditionedError
+        return lambda right: dgetrs(factors, pivots, right)[0]
+    matrix = sparse_matrix(entries, size)
     try:
         solve = _iteration(matrix) if _would_fill_in(matrix) else splu(matrix, diag_pivot_thresh=0.1).solve
     except RuntimeError:  # singular to working precision

@@ -31,7 +31,7 @@ class PhaseType:
     def __init__(self, lineage: Lineage, weights: Mapping[Unknown, Scalar], exact: bool) -> None:
         kind = object if exact else float
         self._lineage, self._exact, self._size = lineage, exact, len(lineage.unknowns)
-        self._grows = np.array(lineage.grows).astype(int).astype(kind)
+        self._grows = np.array([int(grows) for grows in lineage.grows], dtype=kind)
         self._weights = np.array([weights.get(unknown, 0) for unknown in lineage.unknowns], dtype=kind)
         self._solve = self._solver(0)
         self._powers = [self._solve(lineage.inflow)]
@@ -71,21 +71,15 @@ class PhaseType:
     def pdf(self, x: Floats) -> Floats:
         return self._decay(x)[:, 1]
 
-    @cached_property
-    def _matrix(self) -> sparse.csc_array:
-        return sparse_matrix(self._lineage.entries, self._size)
-
     def _solver(self, s: Scalar) -> Solver:
-        if self._exact:
-            shift = [(k, k, -s) for k in range(self._size) if self._grows[k]]
-            return exact_solver([*self._lineage.entries, *shift], self._size)
-        return float_solver(self._matrix - sparse.diags_array(s * self._grows, format="csc") if s else self._matrix)
+        shift = [(k, k, -s) for k, grows in enumerate(self._lineage.grows) if grows] if s != 0 else []
+        return (exact_solver if self._exact else float_solver)([*self._lineage.entries, *shift], self._size)
 
     @cached_property
     def _clock(self) -> tuple[sparse.csr_array, Floats, Floats]:
         """K, the mass, and the readouts of sf and pdf, with components that stand still eliminated."""
         moving = self._grows > 0
-        matrix = self._matrix.tocsr()
+        matrix = sparse_matrix(self._lineage.entries, self._size).tocsr()
         if not moving.all():
             through = linalg.solve(matrix[~moving][:, ~moving].toarray(), matrix[~moving][:, moving].toarray())
             matrix = sparse.csr_array(matrix[moving][:, moving] - matrix[moving][:, ~moving] @ through)

@@ -31,6 +31,8 @@ def to_exact(value: Scalar) -> sp.Expr:
 
 def real(name: str, value: object) -> Scalar:
     """A finite real number as a float, or a SymPy expression as it is."""
+    if type(value) in (float, int) and math.isfinite(number := float(value)):  # type: ignore[arg-type]
+        return number
     if isinstance(value, sp.Expr) and not isinstance(value, sp.Float):
         if value.is_real is False or value is sp.nan:
             raise ValueError(f"{name} must be a finite real number, got {value}")
@@ -43,7 +45,7 @@ def real(name: str, value: object) -> Scalar:
 
 
 def is_zero(value: Scalar) -> bool:
-    return value == 0 if type(value) is float else bool(sp.sympify(value).is_zero)
+    return value == 0 if isinstance(value, int | float) else bool(sp.sympify(value).is_zero)
 
 
 def is_negative(value: Scalar) -> bool:

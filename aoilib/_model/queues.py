@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 from . import numbers
 from .errors import PolicyError
 from .numbers import Scalar
-from .policies import Packet, Policy, Queue
+from .policies import Packet, Policy, Queue, built_in
 
 MAX_LENGTH = 500
 _REPEATED_QUEUES = 20
@@ -40,7 +40,7 @@ def reachable_moves(policy: Policy, sources: Sequence[int], max_queues: int) -> 
         queue = pending.pop()
         packets = tuple(_packet(place, source) for place, source in enumerate(queue))
         moves[queue] = {source: _ask(policy, packets, source) for source in sources}
-        if len(moves) <= _REPEATED_QUEUES:
+        if len(moves) <= _REPEATED_QUEUES and not built_in(policy):
             _require_same_answers(policy, packets, moves[queue])
         for following in [queue[1:], *(o.queue for outcomes in moves[queue].values() for o in outcomes)]:
             if following not in seen:

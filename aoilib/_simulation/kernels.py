@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._model.numbers import Floats
 
-Ints: TypeAlias = NDArray[np.int32]
+Ints: TypeAlias = NDArray[np.uint32]  # unsigned, so that the compiled code need not allow for negative indices
 
 compiled: Any = njit(cache=True, nogil=True, error_model="numpy")
 
@@ -31,9 +31,8 @@ class Lookup(NamedTuple):
 
     first_outcome: Ints  # [queue, source]
     cumulative: Floats  # [outcome]: its probability plus that of the outcomes before it
-    queue_after: Ints  # [outcome]
-    places_start: Ints  # [outcome]: where its run of ``places`` begins
-    places: Ints  # for each packet of the new queue, its place in the old one
+    after: Ints  # [outcome]: the number of the new queue, and its length
+    places: Ints  # [outcome]: for each packet of the new queue, its place in the old one
     after_departure: Ints  # [queue]
 
 
@@ -109,8 +108,8 @@ def serve_managed(
     packet's generation time and the start of that service.
     """
     held, born = queue.source, queue.generated
-    mask = len(held) - 1
-    front, length, number = queue.counters[0], queue.counters[1], queue.counters[2]
+    mask, longest = np.uint32(len(held) - 1), lookup.places.shape[1]
+    front, length, number = queue.counters[0] & mask, queue.counters[1], np.uint32(queue.counters[2])
     start, end = queue.service[0], queue.service[1]
     count = used = 0
     for k in range(len(times)):
@@ -128,16 +127,17 @@ def serve_managed(
         was_busy, in_service = length > 0, born[front]
         if rule == BY_TABLE:
             outcome = lookup.first_outcome[number, source]
-            while lookup.cumulative[outcome] < 1 and lookup.cumulative[outcome] <= coins[k]:
+            while len(coins) and lookup.cumulative[outcome] <= coins[k]:
                 outcome += 1
-            first, last = lookup.places_start[outcome], lookup.places_start[outcome + 1]
+            number, new_length = lookup.after[outcome, 0], lookup.after[outcome, 1]
             back = (front + length) & mask
             held[back], born[back] = source, now
-            for place in range(last - first):  # build the new queue just behind the old one
-                old, new = (front + lookup.places[first + place]) & mask, (back + 1 + place) & mask
+            # The new queue is built just behind the old one. A fixed count of steps is easier to predict.
+            for place in range(longest if longest <= 3 else new_length):
+                old, new = (front + lookup.places[outcome, place]) & mask, (back + 1 + place) & mask
                 held[new], born[new] = held[old], born[old]
-            restart = last > first and (length == 0 or lookup.places[first] != 0)
-            front, length, number = (back + 1) & mask, last - first, lookup.queue_after[outcome]
+            restart = new_length > 0 and (length == 0) | (lookup.places[outcome, 0] != 0)
+            front, length = (back + 1) & mask, new_length
         else:
             if rule == REPLACE_SERVED or length == 0:
                 place = 0

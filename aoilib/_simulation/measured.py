@@ -88,7 +88,7 @@ class Measured(ABC):
     def _above(self, x: float) -> Floats: ...
 
     def _total(self, tally: Tally, each: Any) -> Floats:
-        return np.bincount(tally.batch, tally.size * each, self._batches)
+        return np.asarray(np.bincount(tally.batch, tally.size * each, self._batches), dtype=float)
 
     def _caveat(self, n: int) -> str | None:
         if self._teeth.sum() < MIN_PER_BATCH * max(self._batches, MIN_BATCHES) or not self._teeth.all():
@@ -172,7 +172,7 @@ class MeasuredPeak(Measured):
 
 def _mean_power(tally: Tally, n: int) -> Floats:
     """The mean n-th power within each group: exact up to n = 3, and a Taylor series beyond."""
-    central = {0: 1, 2: tally.variance, 3: tally.third}
+    central: dict[int, Any] = {0: 1, 2: tally.variance, 3: tally.third}
     return np.asarray(sum(math.comb(n, k) * tally.mean ** (n - k) * central[k] for k in central if k <= n))
 
 

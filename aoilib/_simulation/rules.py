@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model import numbers
+from .._model.graph import reachable
 from .._model.policies import FCFS, LCFS, OnePerSource, ProbabilisticPreemption, built_in
-from .._model.queues import Moves, Sources, TooManyStatesError, reachable_moves
+from .._model.queues import Moves, Outcome, TooManyStatesError, reachable_moves
 from .._model.system import System
 from . import kernels
 from .kernels import Lookup
@@ -52,10 +53,9 @@ def rule_for(system: System) -> Rule:
 
 def _lookup(moves: Moves, source_count: int) -> Lookup:
     number = {queue: k for k, queue in enumerate(moves)}  # the empty queue comes first
-    first_outcome = np.zeros((len(moves), source_count), dtype=np.int32)
+    first_outcome = np.zeros((len(moves), source_count), dtype=np.uint32)
     cumulative: list[float] = []
-    queue_after, places_start = [], [0]
-    places: list[int] = []
+    every: list[Outcome] = []
     for queue, answers in moves.items():
         for source, outcomes in answers.items():
             first_outcome[number[queue], source - 1] = len(cumulative)
@@ -65,26 +65,18 @@ def _lookup(moves: Moves, source_count: int) -> Lookup:
                     raise TypeError(f"a simulation needs numbers, but the policy gave {outcome.probability}")
                 total += float(outcome.probability)
                 cumulative.append(total)
-                queue_after.append(number[outcome.queue])
-                places += outcome.places
-                places_start.append(len(places))
+                every.append(outcome)
             cumulative[-1] = 1.0
-    after_departure = [number[queue[1:]] for queue in moves]
-    whole_numbers = (
-        np.array(values, dtype=np.int32) for values in (queue_after, places_start, places, after_departure)
-    )
-    return Lookup(first_outcome, np.array(cumulative, dtype=float), *whole_numbers)
+    places = np.zeros((len(every), max(map(len, moves), default=0)), dtype=np.uint32)
+    for row, outcome in zip(places, every, strict=True):
+        row[: len(outcome.places)] = outcome.places
+    after = np.array([(number[outcome.queue], len(outcome.queue)) for outcome in every], dtype=np.uint32).reshape(-1, 2)
+    after_departure = np.array([number[queue[1:]] for queue in moves], dtype=np.uint32)
+    return Lookup(first_outcome, np.array(cumulative, dtype=float), after, places, after_departure)
 
 
 def _always_interrupts(moves: Moves) -> bool:
     """Whether arrivals alone can, from any queue, displace the packet in service."""
-    leads_to: dict[Sources, list[Sources]] = {queue: [] for queue in moves}
-    interruptible: list[Sources] = [()]
-    for queue, answers in moves.items():
-        for outcome in (outcome for outcomes in answers.values() for outcome in outcomes):
-            if queue and outcome.places[:1] != (0,):
-                interruptible.append(queue)
-            leads_to[outcome.queue].append(queue)
-    for queue in interruptible:  # the list grows as more are found
-        interruptible += leads_to.pop(queue, [])
-    return not leads_to
+    steps = [(queue, outcome) for queue, answers in moves.items() for part in answers.values() for outcome in part]
+    displacing = [queue for queue, outcome in steps if outcome.places[:1] != (0,)]
+    return len(reachable([(), *displacing], ((outcome.queue, queue) for queue, outcome in steps))) == len(moves)

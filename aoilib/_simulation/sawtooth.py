@@ -86,7 +86,7 @@ def _record(deliveries: Deliveries, scale: float, edges: Floats, monitor: Floats
             continue
         for kind in range(2):
             age = np.float64(((delivered if kind == PEAKS else last_delivery) - freshest) * scale)
-            index = min(max((age.view(np.int64) >> _SHIFT) - _LOWEST, 0), _BINS - 1)
+            index: Any = min(max((age.view(np.int64) >> _SHIFT) - _LOWEST, 0), _BINS - 1)
             offset = age - edges[index]
             bins[source, kind, index, 0] += 1
             bins[source, kind, index, 1] += offset

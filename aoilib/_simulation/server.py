@@ -56,10 +56,10 @@ class Server:
             slots = rule.longest if rule.longest < packets else 0
         else:
             slots = 1 << (2 * rule.longest + 1).bit_length()
-        self._queue = Queue(np.zeros(slots, np.int32), np.zeros(slots), np.zeros(3, np.int64), np.zeros(2))
+        self._queue = Queue(np.zeros(slots, np.uint32), np.zeros(slots), np.zeros(3, np.int64), np.zeros(2))
         size = min(_CHUNK, packets)
-        self._sources = np.empty(size, np.int32)
-        self._out = Deliveries(np.empty(size + self._backlog, np.int32), *np.empty((3, size + self._backlog)))
+        self._sources = np.empty(size, np.uint32)
+        self._out = Deliveries(np.empty(size + self._backlog, np.uint32), *np.empty((3, size + self._backlog)))
 
     def advance(self, packets: int, note_aborted: bool = False) -> Iterator[Chunk]:
         for done in range(0, packets, _CHUNK):

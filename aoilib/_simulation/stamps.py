@@ -90,14 +90,15 @@ def _entry(name: str, index: int, value: Any) -> tuple[str | None, int, float]:
         elapsed = value.replace(tzinfo=None) - _EPOCH - (value.utcoffset() or datetime.timedelta(0))
         return "dates with a time zone" if aware else "dates", *_entry(name, index, elapsed)[1:]
     if isinstance(value, datetime.timedelta):
-        fraction = value.microseconds * 1e-6 + getattr(value, "nanoseconds", 0) * 1e-9
-        return "durations", value.days * 86400 + value.seconds, fraction
+        part = value.microseconds * 1e-6 + getattr(value, "nanoseconds", 0) * 1e-9
+        return "durations", value.days * 86400 + value.seconds, part
     if isinstance(value, Integral) and not isinstance(value, bool):
         return "numbers", int(value), 0.0
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
         if math.isinf(value):
             raise ValueError(f"{name} is infinite at index {index}: mark a lost packet with None")
-        return "numbers", math.trunc(value), float(value - math.trunc(value))  # type: ignore[operator]
+        number: Any = value
+        return "numbers", int(number), float(number - int(number))
     raise TypeError(
         f"{name} must hold numbers or datetimes, but has {value!r} at index {index}: "
         "convert text first, with float() or pandas.to_datetime()"

@@ -13,10 +13,9 @@ UNFOLD = """() => {
     document.querySelectorAll("details").forEach((e) => (e.open = true));
     document.querySelectorAll(".toggle-hidden").forEach((e) => e.classList.remove("toggle-hidden"));
 }"""
-BROKEN_MATHS = """() => [
-    ...[...document.querySelectorAll("mjx-merror, mjx-mtext[style*='red']")].map((e) => e.closest("mjx-container").textContent),
-    ...[...document.querySelectorAll("article .math")].filter((e) => !e.querySelector("mjx-container")).map((e) => e.textContent),
-]"""
+BROKEN_MATHS = """() => [...document.querySelectorAll("article .math")]
+    .filter((e) => !e.querySelector("mjx-container") || e.querySelector("mjx-merror, mjx-mtext[style*='red']"))
+    .map((e) => e.textContent)"""
 PROSE = """() => {
     const copy = document.querySelector("article.bd-article").cloneNode(true);
     copy.querySelectorAll("pre, code, script, .math").forEach((e) => e.remove());

@@ -192,7 +192,7 @@ def awkward_notebooks():
     def nothing(notebook):
         pass
 
-    stubborn = "while True:\n    try:\n        while True: print('x')\n    except BaseException:\n        pass"
+    stubborn = "while True:\n    try:\n        while True: pass\n    except BaseException:\n        pass"
     return {
         "plain": edited(nothing),
         "colab": edited(as_colab_saves_it),

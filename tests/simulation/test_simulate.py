@@ -72,7 +72,7 @@ def test_the_bins_lose_nothing_that_matters():
     path = aoi.sample_path(aoi.System([0.7], aoi.Gamma(3, 3), NEWEST_FIRST), 200_000, seed=1)
     order = np.argsort(path.delivered)[: np.count_nonzero(~np.isnan(path.delivered))]
     order = order[: np.argmax(path.generated[order]) + 1]  # end on a fresh delivery
-    sources, recorder = np.zeros(len(order), np.int32), sawtooth.Recorder(1, unit=1.3)
+    sources, recorder = np.zeros(len(order), np.uint32), sawtooth.Recorder(1, unit=1.3)
     recorder.record(sources, Deliveries(sources, path.generated[order], path.started[order], path.delivered[order]))
     batch = [recorder.close_batch()[0]]
     tallies = [sawtooth.tally(batch, 1, end, 1.3) for end in (sawtooth.TROUGHS, sawtooth.PEAKS)]

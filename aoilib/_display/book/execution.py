@@ -6,7 +6,6 @@ import shutil
 from importlib import import_module, metadata
 from pathlib import Path
 
-from jupyter_cache import get_cache
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
@@ -43,8 +42,3 @@ def _prepare(app: Sphinx, config: Config) -> None:
         if cache.name != config.aoilib_fingerprint:
             shutil.rmtree(cache)
     config.nb_execution_cache_path = str(caches / config.aoilib_fingerprint)
-    # Chapters run side by side. The cache is made first, or they would race to make it.
-    get_cache(config.nb_execution_cache_path).list_cache_records()
-    if numbering := app.extensions.get("sphinx_multitoc_numbering"):
-        numbering.parallel_read_safe = True  # it does not say so, but it does nothing while pages are read
-    app.parallel = min(4, os.cpu_count() or 1)

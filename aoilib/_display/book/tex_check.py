@@ -26,6 +26,4 @@ def _is_installed(file: str) -> bool:
 
 
 if __name__ == "__main__" and (packages := missing_packages()):
-    sys.exit(
-        f"The PDF needs TeX packages that are missing. On Debian or Ubuntu:\n  sudo apt-get install {' '.join(packages)}"
-    )
+    sys.exit(f"The PDF needs more TeX packages. On Debian or Ubuntu:\n  sudo apt-get install {' '.join(packages)}")
