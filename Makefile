@@ -12,7 +12,7 @@ book: .venv/.readers  ## Build the HTML book
 	@echo "Open this file in a browser: $(CURDIR)/_build/html/index.html"
 
 test: book .venv/.developers .venv-grader/.ready  ## Run every test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 test-thorough: book .venv/.developers  ## Rehearse Binder in a clean environment, run every download, and check the PDF
 	$(BIN)/pytest -m thorough

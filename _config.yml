@@ -37,6 +37,12 @@ sphinx:
     # "owner/name" on GitHub, for the Binder links. If empty, it comes from GITHUB_REPOSITORY or the git remote.
     aoilib_repository: ""
     language: en
+    latex_elements:
+      extraclassoptions: openany,oneside
+      fvset: '\fvset{fontsize=\footnotesize}'
+      printindex: ""
+      tableofcontents: '\renewcommand{\contentsname}{Contents}\sphinxtableofcontents'
+    latex_domain_indices: false
     add_module_names: false
     autodoc_member_order: bysource
     autodoc_typehints: none

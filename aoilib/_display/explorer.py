@@ -30,8 +30,14 @@ def explorer(view: Callable[..., Plot], *, alt: str, seed: int = 1, **sliders: S
 
         show_live(scene, first)
         return
-    with house_style():
-        bundle = {"text/plain": f"[Explorer: {alt}]", "image/png": as_png([draw(plot, first.series)])}
+    bundle = {"text/plain": f"[Explorer: {alt}]", "image/png": _still(scene, plot, first)}
     if is_static():
         bundle["text/html"] = static_html(scene, first, rng)
     emit(bundle)
+
+
+def _still(scene: Scene, plot: Plot, frame: Frame) -> str:
+    """A picture for print, with a caption in place of the sliders."""
+    settings = "; ".join(f"{slider.label}: {slider._names[slider._start]}" for slider in scene.sliders.values())
+    with house_style():
+        return as_png([draw(plot, frame.series, caption=f"{settings}. {frame.note}")])

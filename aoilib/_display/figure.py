@@ -1,5 +1,6 @@
 """Draws a ``Plot`` with matplotlib."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,15 +24,21 @@ def figure(*plots: Plot, alt: str, seed: int = 1) -> None:
         show_figures(panels, alt, " ".join(plot.note for plot in plots).strip())
 
 
-def draw(plot: Plot, series: Sequence[Series], width: float = 5.2) -> Figure:
+def draw(plot: Plot, series: Sequence[Series], width: float = 5.2, caption: str = "") -> Figure:
     """The margins are fixed, because an automatic layout would double the time of a redraw."""
     entries = legend_entries(series)
     columns = _legend_columns([entry.label for entry in entries], width)
     legend_height = 0.225 * -(-len(entries) // columns) + 0.1
     title_height = 0.3 if plot.title else 0
-    height = 3.1 + legend_height + title_height
+    caption_lines = textwrap.wrap(caption, round(14 * width))
+    caption_height = 0.17 * len(caption_lines)
+    height = 3.1 + legend_height + title_height + caption_height
     panel = Figure(figsize=(width, height))
-    axes = panel.add_axes((0.74 / width, 0.55 / height, 1 - 0.88 / width, 2.5 / height))
+    if caption:
+        panel.text(
+            0.5, 0.02 / height, plain("\n".join(caption_lines)), ha="center", va="bottom", size=9, style="italic"
+        )
+    axes = panel.add_axes((0.74 / width, (0.55 + caption_height) / height, 1 - 0.88 / width, 2.5 / height))
     for one in series:
         if one.error is not None:
             axes.vlines(one.x, one.y - one.error, one.y + one.error, colors=one.colour, linewidth=1.3)

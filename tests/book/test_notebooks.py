@@ -64,6 +64,9 @@ def run_in_lab(browser, lab, name):
     expect(
         page.locator(".jp-Notebook .katex").first if "$" in source else page.locator(".jp-Notebook h1")
     ).to_be_visible()
+    expect(page.locator(".jp-MarkdownCell .jp-Editor:visible")).to_have_count(0, timeout=60_000)
+    expect(page.locator(".jp-MarkdownCell:not(:has(.myst))")).to_have_count(0, timeout=60_000)
+    assert page.locator("a[title$='Equation']:visible").count() == 0, "only the papers' equations have numbers"
     text = "\n".join(page.locator(".jp-MarkdownCell").all_inner_texts())
     assert re.findall(r".{0,30}(?::::|\{prf|Unknown|\]\(|\$).{0,30}", text) == []
     assert page.locator(".jp-Notebook .katex-error, .jp-Notebook mjx-merror").count() == 0

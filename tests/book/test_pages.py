@@ -32,7 +32,7 @@ DRAWING = (
 def settle(page):
     page.evaluate("() => window.MathJax?.startup?.promise")
     page.evaluate(UNFOLD)
-    page.wait_for_timeout(300)
+    page.wait_for_timeout(600)  # the theme reacts after 300 ms
 
 
 def move_every_slider(page):

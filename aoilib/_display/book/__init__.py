@@ -4,10 +4,10 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from . import execution, launch, pages
+from . import execution, launch, pages, printing
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for part in (execution, pages, launch):
+    for part in (execution, pages, launch, printing):
         part.connect(app)
     return {"parallel_read_safe": True}

@@ -22,8 +22,6 @@ def portable_notebook(source: Path) -> Any:
         if cell.cell_type == "markdown":
             # The other chapters may not be in the same folder, so a link to one becomes its text.
             cell.source = _DIRECTIVE.sub(_plain, _LINK_TO_A_PAGE.sub(r"\1", cell.source)).strip()
-        elif "hide-input" in tags:
-            cell.metadata["jupyter"] = {"source_hidden": True}
         # A removed cell guards the numbers in the text, and would only stop a reader who changes them.
         if cell.source and "remove-cell" not in tags:
             cells.append(cell)
