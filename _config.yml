@@ -40,6 +40,7 @@ sphinx:
     latex_elements:
       extraclassoptions: openany,oneside
       fvset: '\fvset{fontsize=\footnotesize}'
+      preamble: '\renewcommand{\arraystretch}{1.2}'
       printindex: ""
       tableofcontents: '\renewcommand{\contentsname}{Contents}\sphinxtableofcontents'
     latex_domain_indices: false

@@ -27,6 +27,8 @@ update(
 config = Path(sys.prefix, "etc", "jupyter")
 update(config / "jupyter_lab_config.json", "LabApp", {"custom_css": True})
 style = config / "custom" / "custom.css"
+folders = [str(style.parent)]
+update(config / "jupyter_server_config.json", "ServerApp", {"tornado_settings": {"static_custom_path": folders}})
 style.parent.mkdir(exist_ok=True)
 if not style.exists() or _STYLE not in style.read_text():
     with style.open("a") as file:

@@ -96,7 +96,7 @@ def legend_entries(series: Sequence[Series]) -> list[Series]:
             entries.setdefault(one.style, one._replace(label=one.style, colour=""))
         elif one.label:
             entries.setdefault(one.label, one)
-    return list(entries.values())
+    return sorted(entries.values(), key=lambda entry: not entry.colour)
 
 
 def _coordinates(x: Any, y: Any) -> tuple[Floats, Floats]:

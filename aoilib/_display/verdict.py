@@ -40,6 +40,8 @@ def compare(first: Any, second: Any, resolution: float, rtol: float) -> Verdict:
     which = "The weakest" if worst.kind != DIFFERS else "The clearest"
     if len({verdict.detail for verdict in verdicts}) == 1:
         which = "In each"
+    elif not any(verdict.weight for verdict in verdicts):
+        which = "The first"
     return worst._replace(detail=f"{share} pairs. {which}: {worst.detail[0].lower()}{worst.detail[1:]}")
 
 
