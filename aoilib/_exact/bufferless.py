@@ -96,7 +96,9 @@ class OwnSourcePreemption(_Bufferless):
 
     def _busy(self, s: Any, rate: Scalar) -> Any:
         """rate·(1 - B(s))/s, where B is the transform of the time that a source holds the server."""
-        return rate * self.transforms.survival(s + self._theta * rate) / self._unfinished(s, rate)
+        shifted = s + self._theta * rate
+        survival = self.transforms.survival(shifted)  # costly, so not asked for again through _unfinished
+        return rate * survival / (self.transforms.laplace(shifted) + s * survival)
 
     def _cycle(self, s: Any) -> Any:
         return 1 + sum(count * self._busy(s, rate) for rate, count in self._other_rates.items())

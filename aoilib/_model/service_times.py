@@ -45,7 +45,8 @@ class Exponential(ServiceTime):
         return math.factorial(n) / (self.rate + s) ** (n + 1)
 
     def _sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return rng.exponential(1 / self.rate, size)
+        times = rng.standard_exponential(size)  # faster than rng.exponential
+        return np.multiply(times, 1 / self.rate, out=times)
 
 
 @dataclass(frozen=True)

@@ -46,10 +46,10 @@ class Queue(NamedTuple):
 
 
 @compiled
-def label_arrivals(gaps: Floats, picks: Floats, shares: Floats, now: float, sources: Ints) -> None:
-    """Turn ``gaps`` into arrival times in place, and give each arrival a source."""
+def label_arrivals(gaps: Floats, mean_gap: float, picks: Floats, shares: Floats, now: float, sources: Ints) -> None:
+    """Turn ``gaps`` of mean 1 into arrival times in place, and give each arrival a source."""
     for k in range(len(gaps)):
-        now += gaps[k]
+        now += mean_gap * gaps[k]
         gaps[k] = now
     if len(shares) <= 16:
         sources[:] = 0

@@ -64,9 +64,9 @@ class Server:
     def advance(self, packets: int, note_aborted: bool = False) -> Iterator[Chunk]:
         for done in range(0, packets, _CHUNK):
             size = min(_CHUNK, packets - done)
-            times, sources = self._rng.exponential(1 / self._total_rate, size), self._sources[:size]
+            times, sources = self._rng.standard_exponential(size), self._sources[:size]
             picks = self._rng.random(size if len(self._shares) else 0)
-            kernels.label_arrivals(times, picks, self._shares, self._now, sources)
+            kernels.label_arrivals(times, 1 / self._total_rate, picks, self._shares, self._now, sources)
             self._now = times[-1]
             aborted = np.full((size * note_aborted, 2), np.nan)
             yield Chunk(times, sources, self._serve(times, sources, aborted), aborted)
