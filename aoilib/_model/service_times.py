@@ -191,7 +191,7 @@ class LogNormal(ServiceTime):
 
 @dataclass(frozen=True)
 class Pareto(ServiceTime):
-    """P(S > t) = (``scale``/t)^``shape`` for t ≥ scale. Moments of order ``shape`` and up are infinite."""
+    """P(S > t) = ``(scale / t) ** shape`` for t ≥ ``scale``. Moments of order ``shape`` and up are infinite."""
 
     scale: Scalar
     shape: Scalar

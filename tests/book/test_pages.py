@@ -55,7 +55,7 @@ def test_page_on_a_phone(browser, site, name):
     page = open_page(browser, f"{site}{name}.html", site, viewport=PHONE)
     settle(page)
     assert page.evaluate(BROKEN_MATHS) == []
-    assert re.findall(r".{0,20}(?:\$|\\[a-z]+\{|:::).{0,20}", page.evaluate(PROSE)) == []
+    assert re.findall(r".{0,20}(?:\$|\\[a-z]+\{|:::|``).{0,20}", page.evaluate(PROSE)) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert page.evaluate(CLIPPED) == []
     assert page.locator(".aoi-explorer").count() >= (ROOT / f"{name}.md").read_text().count("show.explorer(")
