@@ -14,7 +14,7 @@ from .rules import Rule
 
 Seed: TypeAlias = int | np.random.Generator | None
 
-_CHUNK = 2**14  # small enough to stay in the processor's cache
+_CHUNK = 2**16  # fits the outer cache, and threads seldom wait for the interpreter between chunks
 
 
 class Chunk(NamedTuple):
