@@ -83,7 +83,6 @@ def _static_redraws(html: Path) -> list[float]:
         for file in html.glob("chapters/*.html"):
             page.goto(file.as_uri())
             page.evaluate("() => window.MathJax?.startup?.promise")
-            page.wait_for_timeout(2000)  # for the fonts, whose arrival lays the page out again
             times += page.evaluate(_TIME_REDRAWS)
     return times
 

@@ -44,7 +44,8 @@ document.addEventListener("DOMContentLoaded", () => {
       font: { color: style.color, family: style.fontFamily, size: 13 },
       showlegend: true,
       legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", title: { text: asText(frame.title), side: "top" } },
-      margin: { l: 45, r: 12, t: 10, b: 45 },
+      // Room for the usual labels. A margin that follows them can rewrap the legend, and so on, a dozen times.
+      margin: { l: 64, r: 12, t: 10, b: 45 },
       paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)",
     };
   }
