@@ -4,13 +4,12 @@ from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
 import sympy as sp
 
 from .._model import numbers
 from .._model.graph import reachable
 from .._model.numbers import Scalar
-from .linear import exact_solver, float_solver
+from .linear import balanced_shares
 
 State: TypeAlias = Hashable
 Reset: TypeAlias = tuple[int | None, ...]
@@ -44,20 +43,14 @@ class Chain:
 
     @cached_property
     def stationary(self) -> dict[State, Scalar]:
-        """π. The balance equations are redundant, so the last gives way to Σπ = 1."""
+        """π, from the balance equations."""
         index = {state: k for k, state in enumerate(self.states)}
-        last = len(index) - 1
         unit = sp.S.One if self.exact else max(self.leaving.values()) or 1
-        entries = [(last, k, 1) for k in index.values()]
-        for state in self.states[:last]:
-            row = index[state]
+        entries = []
+        for state, row in index.items():
             entries.append((row, row, self.leaving[state] / unit))
             entries += [(row, index[t.origin], -t.rate / unit) for t in self.incoming[state] if t.origin != state]
-        right = [0] * last + [1]
-        if self.exact:
-            values = exact_solver(entries, len(index))(right)
-        else:
-            values = np.maximum(float_solver(entries, len(index))(right), 0)
+        values = balanced_shares(entries, len(index), self.exact)
         return dict(zip(self.states, values.tolist(), strict=True))
 
 

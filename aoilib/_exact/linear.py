@@ -20,6 +20,7 @@ Entries: TypeAlias = Sequence[tuple[int, int, Scalar]]  # (row, column, value); 
 Solver: TypeAlias = Callable[[Iterable[Scalar]], NDArray[Any]]
 
 _ALWAYS_DENSE = 60  # below this size, setting up a sparse matrix costs more than solving a dense one
+_ALWAYS_FACTORISED = 1500
 
 # The most unknowns that can be solved for with no symbols, with one, and with several.
 _EXACT_LIMITS = (1000, 250, 40)
@@ -53,9 +54,21 @@ def float_solver(entries: Entries, size: int) -> Solver:
     return lambda right: np.asarray(solve(np.asarray(right, dtype=float)))
 
 
+def balanced_shares(entries: Entries, size: int, exact: bool) -> NDArray[Any]:
+    """The solution of a chain's balance equations that sums to 1."""
+    if not exact and size >= _ALWAYS_FACTORISED and _would_fill_in(matrix := sparse_matrix(entries, size)):
+        # A row for the sum would double the iterations, so an even start is improved and then scaled.
+        shares = _iteration(matrix, start=1 / size)(np.zeros(size))
+        return np.asarray(np.maximum(shares / shares.sum(), 0))
+    last = size - 1  # the equations are redundant, so the last gives way to the sum
+    entries = [*((last, k, 1) for k in range(size)), *(entry for entry in entries if entry[0] != last)]
+    right = [0] * last + [1]
+    return exact_solver(entries, size)(right) if exact else np.maximum(float_solver(entries, size)(right), 0)
+
+
 def _would_fill_in(matrix: sparse.csc_array) -> bool:
     """A chain shaped like a line or a grid factorises quickly. A tangled one, of orderings say, does not."""
-    if matrix.shape[0] < 1500:
+    if matrix.shape[0] < _ALWAYS_FACTORISED:
         return False
     inner = matrix[:-1, :-1].tocsr()  # the last row may be Σπ = 1, which touches everything
     position = np.argsort(reverse_cuthill_mckee(inner))
@@ -63,7 +76,7 @@ def _would_fill_in(matrix: sparse.csc_array) -> bool:
     return bool(float(np.abs(position[rows] - position[columns]).max(initial=0)) ** 2 > 30 * matrix.shape[0])
 
 
-def _iteration(matrix: sparse.csc_array) -> Callable[[Floats], Floats]:
+def _iteration(matrix: sparse.csc_array, start: float = 0) -> Callable[[Floats], Floats]:
     """GMRES, helped by a Gauss-Seidel sweep."""
     sweep = splu(sparse.tril(matrix, format="csc"), permc_spec="NATURAL", diag_pivot_thresh=0).solve
     rows = matrix.tocsr()
@@ -71,7 +84,8 @@ def _iteration(matrix: sparse.csc_array) -> Callable[[Floats], Floats]:
     swept = LinearOperator(matrix.shape, lambda vector: sweep(rows @ vector), dtype=float)
 
     def solve(right: Floats) -> Floats:
-        solution, residual = np.zeros(len(right)), right
+        solution = np.full(len(right), start, dtype=float)
+        residual = right - rows @ solution
         for _ in range(30):
             solution = solution + gmres(swept, sweep(residual), rtol=1e-8, restart=60, maxiter=1)[0]
             residual = right - rows @ solution
