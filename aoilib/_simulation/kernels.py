@@ -14,6 +14,7 @@ from .._model.numbers import Floats
 
 Ints: TypeAlias = NDArray[np.uint32]  # unsigned, so that the compiled code need not allow for negative indices
 
+# Call each with one set of types: two processes that cache different ones at once can mix them up.
 compiled: Any = njit(cache=True, nogil=True, error_model="numpy")
 
 REPLACE_SERVED, REPLACE_WAITING, OWN_SERVED, OWN_WAITING, OWN_BY_CHANCE, BY_TABLE = range(6)

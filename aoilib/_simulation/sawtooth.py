@@ -35,8 +35,8 @@ class Recorder:
         self._counts = np.zeros((sources, 2), dtype=np.int64)
 
     def record(self, arrivals: Ints, deliveries: Deliveries) -> None:
-        _count(arrivals, self._counts[:, 0])
-        _count(deliveries.source, self._counts[:, 1])
+        _count(arrivals, self._counts, 0)
+        _count(deliveries.source, self._counts, 1)
         _record(deliveries, 1 / self._unit, _EDGES, self._monitor, self._bins, self._span)
 
     def close_batch(self) -> tuple[Floats, Floats]:
@@ -62,16 +62,16 @@ def tally(batches: list[Floats], source: int, kind: int, unit: float) -> Tally:
 
 
 @compiled
-def _count(sources: Ints, totals: Any) -> None:
+def _count(sources: Ints, totals: Any, column: int) -> None:
     if len(totals) > 8:
         for source in sources:
-            totals[source] += 1
+            totals[source, column] += 1
         return
     for wanted in range(len(totals)):  # a pass for each source can be vectorised
         found = 0
         for k in range(len(sources)):
             found += sources[k] == wanted
-        totals[wanted] += found
+        totals[wanted, column] += found
 
 
 @compiled
