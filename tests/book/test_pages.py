@@ -34,6 +34,17 @@ HOLLOW = """() => {
     });
     document.querySelectorAll("mjx-assistive-mml").forEach((e) => e.remove());
 }"""
+# Thousands of words of code share a few colours. One of each kind, in each kind of box, is left to be judged.
+ONE_TOKEN_OF_EACH_KIND = """() => {
+    const kind = (e) => (e ? `${kind(e.parentElement)} ${e.tagName}.${e.className}` : "");
+    const seen = new Set();
+    const tokens = [...document.querySelectorAll(".highlight pre span")].filter((e) => e.offsetWidth);
+    for (const token of tokens) {
+        if (seen.has(kind(token))) token.replaceWith(token.textContent);
+        else if (/\\w\\w/.test(token.textContent)) seen.add(kind(token));
+    }
+    document.querySelectorAll(".highlight pre").forEach((e) => e.normalize());
+}"""
 DRAWING = (
     "(root) => [root.className, ...[...root.querySelectorAll('.aoi-plot .trace path')].map((p) => p.outerHTML)].join()"
 )
@@ -87,6 +98,7 @@ def test_page_from_disk_is_accessible_in_both_themes(browser, name):
     assert set(page.evaluate(inks, ".aoi-plot .xtick text, .aoi-figure g[style*='currentColor']")) <= {ink}
     page.evaluate("document.querySelectorAll('.aoi-plot').forEach((e) => e.replaceWith(e.cloneNode()))")
     page.evaluate(HOLLOW)
+    page.evaluate(ONE_TOKEN_OF_EACH_KIND)
     page.add_script_tag(content=(files("axe_playwright_python") / "axe.min.js").read_text())
     for theme, rules in [("light", {}), ("dark", {"runOnly": ["color-contrast"]})]:
         page.evaluate("(theme) => (document.documentElement.dataset.theme = theme)", theme)
