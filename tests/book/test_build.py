@@ -60,6 +60,16 @@ def test_a_warning_in_a_cell_fails_the_build_every_time(book):
         assert "stderr was found" in result.stdout + result.stderr
 
 
+def test_chapters_run_side_by_side_only_once_and_a_failure_is_still_reported(book):
+    (book / "_toc.yml").write_text("format: jb-book\nroot: page\nchapters: [{file: wrong}]\n")
+    (book / "wrong.md").write_text(CHAPTER.format(code="aoi.check(1, 2, 'one and two')"))
+    result = build(book, CHAPTER.format(code="print('run', file=open('runs.txt', 'a'), flush=True)"))
+    assert result.returncode != 0
+    assert "Differs: one and two" in result.stdout + result.stderr
+    assert (book / "runs.txt").read_text() == "run\n"
+    assert ("2 at a time" in result.stdout) == (os.cpu_count() > 1)
+
+
 def test_a_change_to_the_library_leaves_no_stale_output(book):
     chapter, page = CHAPTER.format(code="print('version', aoi.__version__)"), book / "_build" / "html" / "page.html"
     assert build(book, chapter).returncode == 0
