@@ -8,7 +8,7 @@ import contextlib
 import multiprocessing
 import os
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
@@ -38,22 +38,26 @@ def _fill_cache(app: Sphinx, env: Any, docnames: list[str]) -> None:
     if kernels < 2:
         return
     _logger.info(f"running {len(waiting)} chapters, {kernels} at a time")
-    pool = ProcessPoolExecutor(kernels, multiprocessing.get_context("spawn"))
-    try:
-        # The longest go first, so that no core is left with one of them at the end.
-        longest_first = sorted(waiting, key=lambda path: -path.stat().st_size)
-        rules = settings.execution_timeout, settings.execution_allow_errors
-        runs = {pool.submit(single_nb_execution, waiting[p], str(p.parent), *rules): p for p in longest_first}
-        for run in as_completed(runs):
-            if run.exception() is not None or run.result().err is not None:
-                _logger.info(f"{runs[run].name}: failed, and will be run again for the report")
-                continue
-            result = run.result()
-            bundle = CacheBundleIn(result.nb, str(runs[run]), data={"execution_seconds": result.time})
-            cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
-            _logger.info(f"{runs[run].name}: ran in {result.time:.0f} seconds")
-    finally:
-        pool.shutdown(cancel_futures=True)
+    # The longest go first, so that no core is left with one of them at the end.
+    paths = sorted(waiting, key=lambda path: path.stat().st_size)
+    rules = settings.execution_timeout, settings.execution_allow_errors
+    runs: dict[Future[Any], Path] = {}
+    with ProcessPoolExecutor(kernels, multiprocessing.get_context("spawn")) as pool:
+        while paths or runs:
+            while paths and len(runs) < kernels:  # a chapter queued in the pool would outlast an interrupt
+                path = paths.pop()
+                runs[pool.submit(single_nb_execution, waiting[path], str(path.parent), *rules)] = path
+            for run in wait(runs, return_when=FIRST_COMPLETED).done:
+                _store(cache, runs.pop(run), run)
+
+
+def _store(cache: Any, path: Path, run: Future[Any]) -> None:
+    if run.exception() is not None or (result := run.result()).err is not None:
+        _logger.info(f"{path.name}: failed, and will be run again for the report")
+        return
+    bundle = CacheBundleIn(result.nb, str(path), data={"execution_seconds": result.time})
+    cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+    _logger.info(f"{path.name}: ran in {result.time:.0f} seconds")
 
 
 def _notebooks(env: Any, docnames: list[str]) -> Iterator[tuple[Path, Any]]:
