@@ -67,6 +67,13 @@ def test_visible_cells_are_short_and_fit_the_column(name):
             assert max(map(len, lines)) <= 88, cell.source
 
 
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_no_cell_prints_a_wall_of_text(name):
+    outputs = article(HTML / f"{name}.html").select(".cell_output")
+    printed = ["".join(block.text for block in output.select("pre")) for output in outputs]
+    assert [text[:80] for text in printed if len(text.splitlines()) > 10 or "packets/s" in text] == []
+
+
 def test_the_site_offers_the_problem_sets_and_no_master():
     assert len(list(HTML.glob("_downloads/*/*.ipynb"))) == len(list((ROOT / "assignments").glob("*.md")))
     texts = {file: file.read_text() for kind in ("html", "ipynb", "md") for file in HTML.rglob(f"*.{kind}")}

@@ -33,6 +33,7 @@ def fingerprint() -> str:
 
 def _prepare(app: Sphinx, config: Config) -> None:
     os.environ[STATIC_FLAG] = "1"
+    os.environ["TQDM_DISABLE"] = "1"  # a page would show every step of a progress bar
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, on a core that another chapter needs
     # A first import builds the font cache, and says so on stderr, which would fail a chapter.
     import_module("matplotlib.font_manager")
