@@ -10,7 +10,7 @@ from pathlib import Path
 from .autograde import Limits, Result, autograde, require_grader
 from .errors import CourseError
 from .inbox import Upload, find_uploads
-from .marks import Gradebook, Mark, read_marks, write_marks, write_totals
+from .marks import Gradebook, Mark, read_marks, require_intact_names, write_marks, write_totals
 from .masters import Master
 from .release import release
 from .reports import write_feedback, write_marking_sheet
@@ -34,8 +34,9 @@ def grade(
     if folder.resolve().is_relative_to(source.resolve()):
         raise CourseError(f"The marks would go to {folder}, which is inside SUBMISSIONS. Set GRADES to another folder.")
     require_grader()
-    read_marks(folder / "marks.csv")  # a fault in it should show before the long wait
     students = {name: _sort_out(files, masters) for name, files in find_uploads(source, masters).items()}
+    marks_file = folder / "marks.csv"
+    require_intact_names(read_marks(marks_file), students, marks_file)  # before the long wait
     names = [
         name for name in masters if name == only or (not only and any(name in s.by_set for s in students.values()))
     ]
@@ -61,7 +62,7 @@ def grade(
     finally:
         pool.shutdown(cancel_futures=True)
 
-    book = read_marks(folder / "marks.csv")  # again, in case marks were entered meanwhile
+    book = read_marks(marks_file)  # again, in case marks were entered meanwhile
     for (student, work), results in zip(jobs, all_results, strict=True):
         _enter(book, student, work, results)
     folder.mkdir(parents=True, exist_ok=True)
@@ -71,7 +72,7 @@ def grade(
                 _enter_absence(book, student, masters[name], handed)
         if works := {student: handed.by_set[name] for student, handed in students.items() if name in handed.by_set}:
             write_marking_sheet(masters[name], works, folder / f"written-{name}.html")
-    write_marks(book, folder / "marks.csv")
+    write_marks(book, marks_file)
     write_totals(book, folder / "totals.csv")
     write_feedback(book, folder / "feedback")
     return book

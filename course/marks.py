@@ -15,6 +15,9 @@ COLUMNS = ("student", "set", "problem", "out_of", "auto", "by_hand", "mark", "no
 # A spreadsheet reads text that starts like this as a formula. An apostrophe in front keeps it text.
 _NEEDS_GUARD = re.compile(r"'*[=+\-@\t\r]")
 
+# What a spreadsheet's plain "CSV" may mean, by country and system. The file does not say which.
+_CODE_PAGES = (*(f"cp{number}" for number in (874, 932, 936, 949, 950, *range(1250, 1259))), "mac_roman")
+
 
 @dataclass
 class Mark:
@@ -55,19 +58,33 @@ def read_marks(file: Path) -> Gradebook:
         if any(raw.pop(None, None) or []):
             raise CourseError(f"{where} has too many fields. Put quotes round any text with a comma in it.")
         row = {column: _unguarded(value) for column, value in raw.items()}
-        if not any(row.values()):
+        if not "".join(row.values()).strip():
             continue
+        key = (row["student"].strip(), row["set"].strip(), row["problem"].strip())
+        if not all(key):
+            raise CourseError(f"{where} must name a student, a set and a problem. Keep other rows in another file.")
         out_of, auto, by_hand = (_number(row[column], f"{where}: {column}") for column in ("out_of", "auto", "by_hand"))
         if out_of is None or not 0 <= (by_hand or 0) <= out_of:
             raise CourseError(
                 f"{where}: by_hand must be from 0 to {row['out_of'] or 'out_of'}, got {row['by_hand']!r}."
             )
-        key = (row["student"], row["set"], row["problem"])
         if key in book:
             raise CourseError(f"{where} repeats an earlier row for {', '.join(key)}.")
         extra = {column: value for column, value in row.items() if column not in COLUMNS}
         book[key] = Mark(*key, out_of, auto, row["note"], by_hand, row["comment"], extra)
     return book
+
+
+def require_intact_names(book: Gradebook, students: Iterable[str], file: Path) -> None:
+    """A name that a spreadsheet garbled would pass for another student, and take the marks by hand with it."""
+    known, present = {mark.student for mark in book.values()}, set(students)
+    for name in sorted(present - known):
+        spellings = {name.encode(page, "replace").decode("cp1252", "replace") for page in _CODE_PAGES}
+        if garbled := spellings & (known - present):
+            raise CourseError(
+                f"{file} has {min(garbled)!r} where the submissions have {name!r}: its encoding has damaged the name. "
+                'Correct the name, and save the file as "CSV UTF-8".'
+            )
 
 
 def write_marks(book: Gradebook, file: Path) -> None:

@@ -7,6 +7,7 @@ import pytest
 from examples import ROOT
 
 from course.errors import CourseError
+from course.grade import grade
 from course.inbox import find_uploads
 from course.marks import Mark, read_marks, write_marks
 from course.masters import load_master, load_masters
@@ -72,6 +73,23 @@ def test_a_gradebook_as_a_spreadsheet_saves_it(separator, encoding, tmp_path):
     assert read_marks(tmp_path / "marks.csv") == {("Zoë", "s", "p"): Mark("Zoë", "s", "p", 3, None, "", 2.5, "bien")}
 
 
+def test_stray_spaces_do_not_make_a_new_row(tmp_path):
+    (tmp_path / "marks.csv").write_text(HEADER + "   \nAda , s, p ,3,,2,,,")
+    assert read_marks(tmp_path / "marks.csv") == {("Ada", "s", "p"): Mark("Ada", "s", "p", 3, by_hand=2)}
+
+
+@pytest.mark.parametrize(
+    ("student", "encoding"), [("Łukasz", "cp1250"), ("Łukasz", "cp1252"), ("Zoë", "mac_roman"), ("李明", "cp936")]
+)
+def test_a_name_that_a_spreadsheet_garbled_stops_the_grading(student, encoding, tmp_path):
+    (tmp_path / "in" / student).mkdir(parents=True)
+    saved = f"{HEADER}{student},s,p,3,,2,,,".encode(encoding, "replace")
+    (tmp_path / "marks.csv").write_bytes(saved)
+    with pytest.raises(CourseError, match=f"where the submissions have '{student}'"):
+        grade({}, tmp_path / "in", tmp_path)
+    assert (tmp_path / "marks.csv").read_bytes() == saved
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -79,6 +97,7 @@ def test_a_gradebook_as_a_spreadsheet_saves_it(separator, encoding, tmp_path):
         (HEADER + "a,s,p,3,,4,,,", "from 0 to 3"),
         (HEADER + "a,s,p,3,,1,,,fine, really", "too many fields"),
         (HEADER + "a,s,p,3,,1,,,\na,s,p,3,,2,,,", "repeats"),
+        (HEADER + "a,s,p,3,,1,,,\nTotal,,,3,,1,,,", "Line 3.*must name a student, a set and a problem"),
         (HEADER.replace("by_hand", "x"), "lost its column 'by_hand'"),
     ],
 )
