@@ -5,6 +5,7 @@ It reads a job as JSON on standard input, and writes one outcome for each cell.
 
 import contextlib
 import json
+import os
 import sys
 import threading
 import time
@@ -14,8 +15,12 @@ import nbformat
 import psutil
 from nbgrader.preprocessors import Execute
 from nbgrader.utils import determine_grade, is_grade
+from traitlets.config import Config
 
 _GRACE = 5  # seconds that an interrupted cell has in which to stop
+
+# Kernels that start together can pick the same TCP port. Socket files go in this job's own folder.
+_SOCKETS = Config({"KernelManager": {"transport": "ipc" if os.name == "posix" else "tcp"}})
 
 
 class Watchdog:
@@ -57,7 +62,9 @@ def run(job: dict[str, Any]) -> list[dict[str, Any]]:
             cell.source = (
                 "pass" if index in fatal else cell.source + "\nexit = quit = __import__('sys').exit" * (index == 0)
             )
-        executor = Execute(kernel_name="readers", timeout=job["seconds"], on_cell_start=watchdog.starting)
+        executor = Execute(
+            kernel_name="readers", timeout=job["seconds"], on_cell_start=watchdog.starting, config=_SOCKETS
+        )
         watchdog.cell = None
         try:
             executor.preprocess(notebook, {})

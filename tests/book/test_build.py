@@ -68,6 +68,8 @@ def test_chapters_run_side_by_side_only_once_and_a_failure_is_still_reported(boo
     assert "Differs: one and two" in result.stdout + result.stderr
     assert (book / "runs.txt").read_text() == "run\n"
     assert ("2 at a time" in result.stdout) == (os.cpu_count() > 1)
+    if os.cpu_count() > 1:  # only the second run of the failure uses TCP, whose ports two kernels can both pick
+        assert result.stderr.count("running over TCP") == 1
 
 
 def test_a_change_to_the_library_leaves_no_stale_output(book):

@@ -7,6 +7,7 @@ fails here is left out of the cache. Sphinx then runs it again, and reports the 
 import contextlib
 import multiprocessing
 import os
+import tempfile
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from pathlib import Path
@@ -18,6 +19,7 @@ from jupyter_cache.executors.utils import single_nb_execution
 from myst_nb.core.read import create_nb_reader
 from sphinx.application import Sphinx
 from sphinx.util import logging
+from traitlets.config import Config
 
 _MOST_KERNELS = 4  # each may take up to 1 GB
 
@@ -46,9 +48,16 @@ def _fill_cache(app: Sphinx, env: Any, docnames: list[str]) -> None:
         while paths or runs:
             while paths and len(runs) < kernels:  # a chapter queued in the pool would outlast an interrupt
                 path = paths.pop()
-                runs[pool.submit(single_nb_execution, waiting[path], str(path.parent), *rules)] = path
+                runs[pool.submit(_run, waiting[path], str(path.parent), *rules)] = path
             for run in wait(runs, return_when=FIRST_COMPLETED).done:
                 _store(cache, runs.pop(run), run)
+
+
+def _run(notebook: Any, *settings: Any) -> Any:
+    """Kernels that start together can pick the same TCP port, so each uses socket files, where those exist."""
+    with tempfile.TemporaryDirectory() as folder:
+        sockets = {"transport": "ipc", "ip": os.path.join(folder, "kernel")} if os.name == "posix" else {}
+        return single_nb_execution(notebook, *settings, config=Config({"KernelManager": sockets}))
 
 
 def _store(cache: Any, path: Path, run: Future[Any]) -> None:
