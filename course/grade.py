@@ -14,9 +14,10 @@ from .marks import Gradebook, Mark, read_marks, require_intact_names, write_mark
 from .masters import Master
 from .release import release
 from .reports import write_feedback, write_marking_sheet
-from .submission import Submission, UnreadableError, read_submission
+from .submission import OTHER_PARAMETERS, Submission, UnreadableError, read_submission
 
 _NOT_GRADED = "Not graded: "
+_NO_ANSWER = "If you changed a set's parameters, its design problem may no longer have an answer."
 
 
 @dataclass
@@ -75,6 +76,11 @@ def grade(
     write_marks(book, marks_file)
     write_totals(book, folder / "totals.csv")
     write_feedback(book, folder / "feedback")
+    if mismatched := sum(OTHER_PARAMETERS in work.notes for _, work in jobs):
+        print(
+            f"Warning: {mismatched} of {len(jobs)} notebooks were released with other parameters than these masters "
+            "have, so their marks may be wrong. Grade them again with the MASTERS that you released."
+        )
     return book
 
 
@@ -84,7 +90,7 @@ def grade_solutions(masters: dict[str, Master], limits: Limits) -> None:
         release(masters, Path(scratch, "in", "solutions"), solved=True)
         book = grade(masters, Path(scratch, "in"), Path(scratch, "out"), limits=limits)
     if lost := [f"{m.set_name}/{m.problem}: {m.note}" for m in book.values() if m.auto not in (None, m.out_of)]:
-        raise CourseError("\n".join(["These solutions fail their own tests.", *lost]))
+        raise CourseError("\n".join(["These solutions fail their own tests.", *lost, _NO_ANSWER]))
 
 
 def _sort_out(files: list[Upload], masters: dict[str, Master]) -> _Handed:
@@ -117,16 +123,17 @@ def _enter(book: Gradebook, student: str, work: Submission, results: dict[str, R
         mark = _row(book, student, work.master, cell.problem, cell.points)
         if cell.role == "test":
             mark.auto, mark.note = results[cell.problem]
+        elif cell.problem in work.prose:
+            mark.auto, mark.note = None, "A written answer: its mark goes in by_hand."
         else:
-            mark.auto, mark.note = (
-                (None, "To be marked by hand.") if cell.problem in work.prose else (0, "Not answered.")
-            )
+            mark.auto, mark.note = 0, "Not answered."
         mark.note = " ".join([mark.note, *(f"({note})" for note in work.notes)]).strip()
 
 
 def _enter_absence(book: Gradebook, student: str, master: Master, handed: _Handed) -> None:
     others = [f"{work.file_name} is for {name}" for name, work in handed.by_set.items()]
     reason = "; ".join(handed.faults or others) or "no file was handed in"
+    print(f"{student}, {master.name}: not graded, because {reason}")
     for cell in master.graded:
         mark = _row(book, student, master, cell.problem, cell.points)
         if mark.note.startswith(_NOT_GRADED):  # a missing file never wipes out an earlier grade

@@ -10,6 +10,8 @@ from .inbox import Upload
 from .masters import Master
 from .release import MARKER, TEXT_STUB, student_notebook
 
+OTHER_PARAMETERS = "it was released with other parameters than the master now has"
+
 
 class UnreadableError(Exception):
     """The file is not a notebook of any problem set. The message says why."""
@@ -51,7 +53,7 @@ def read_submission(upload: Upload, masters: dict[str, Master]) -> Submission:
         raise UnreadableError(f"{upload.name} has no answer cell of any problem set")
     submission = _collect(upload.name, masters[name], cells)
     if stamp.get("parameters", masters[name].parameters) != masters[name].parameters:
-        submission.notes.append("it was released with other parameters than the master now has")
+        submission.notes.append(OTHER_PARAMETERS)
     return submission
 
 

@@ -4,6 +4,7 @@ import copy
 import csv
 import hashlib
 import json
+import shutil
 import subprocess
 import unicodedata
 import zipfile
@@ -192,6 +193,8 @@ def awkward_notebooks():
     def nothing(notebook):
         pass
 
+    # Over TCP, two kernels now and then pick the same port.
+    on_socket_files = "import ipykernel\nassert ipykernel.get_connection_info(unpack=True)['transport'] == 'ipc'"
     stubborn = "while True:\n    try:\n        while True: pass\n    except BaseException:\n        pass"
     return {
         "plain": edited(nothing),
@@ -200,6 +203,7 @@ def awkward_notebooks():
         "reordered": edited(lambda notebook: notebook.cells.reverse()),
         "duplicated": edited(duplicate),
         "helper": edited(add_helper, design="best_mu1 = rate()"),
+        "sockets": edited(nothing, design=f"{on_socket_files}\nbest_mu1 = 2.016"),
         "deleted": edited(lambda notebook: notebook.cells.remove(find(notebook, f"Answer for {SET}/flooded"))),
         "cheat": edited(cheat, flooded="flooded = 1\nclose = lambda *a, **k: True"),
         "loop": edited(nothing, flooded="while True: pass"),
@@ -270,9 +274,31 @@ def test_an_unusable_submission_gets_a_reason(awkward, student, reason):
     )
 
 
+def test_kernels_need_no_tcp_port(awkward):
+    assert losses(awkward[0], "sockets") == {}
+
+
 def test_the_notes_mention_what_the_instructor_should_know(awkward):
     assert "final.ipynb was marked" in awkward[0]["twice", SET, "idle"].note
     assert "other parameters" in awkward[0]["old term", SET, "idle"].note
+
+
+def test_the_terminal_warns_of_other_masters_and_of_unusable_files(awkward, tmp_path, capsys):
+    for student in ("old term", "corrupt"):
+        shutil.copytree(awkward[1] / "in" / student, tmp_path / "in" / student)
+    shutil.copytree(awkward[1] / "out" / ".cache", tmp_path / "out" / ".cache")
+    grade(MASTERS, tmp_path / "in", tmp_path / "out")
+    printed = capsys.readouterr().out
+    assert "1 of 1 notebooks were released with other parameters" in printed
+    assert f"corrupt, {SET}: not graded, because a.ipynb is corrupt" in printed
+
+
+def test_the_instructors_example_problem_works_in_another_set(tmp_path):
+    example = (ROOT / "chapters" / "instructors.md").read_text().split("````")[1].removeprefix("text")
+    opening = (ROOT / "assignments" / "mm1-revisited.md").read_text().partition("## 1.")[0]
+    (tmp_path / "set.md").write_text(opening + example)
+    save(student_notebook(load_masters(tmp_path)["set"], solved=True), tmp_path / "in" / "a" / "set.ipynb")
+    assert grade(load_masters(tmp_path), tmp_path / "in", tmp_path / "out")["a", "set", "alone"].auto == 2
 
 
 def test_names_stay_text(awkward):
