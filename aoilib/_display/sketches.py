@@ -70,13 +70,15 @@ def path(run: "SamplePath", *, alt: str) -> None:
             served = own & kept
             packets.hlines(rows[served], run.generated[served], run.started[served], colors=colour, linewidth=1.2)
             packets.hlines(rows[served], run.started[served], run.delivered[served], colors=colour, linewidth=5)
+            packets.plot(run.delivered[served], rows[served], "|", color=colour, markersize=5)  # however brief
             packets.plot(run.generated[served], rows[served], "o", color=colour, markersize=5)
             packets.plot(run.generated[own & ~kept], rows[own & ~kept], "x", color=colour, markersize=6)
             cut, begun, ended = run._aborted[own[run._aborted[:, 0].astype(int)]].T
             packets.hlines(cut + 1, run.generated[cut.astype(int)], begun, colors=colour, linewidth=1.2)
             packets.hlines(cut + 1, begun, ended, colors=colour, linewidth=5, alpha=0.35)
             if served.sum() > 1:
-                ages.plot(*_outline(run.trace(source)), color=colour, linestyle=LINES[k % 4], label=f"source {source}")
+                corners = _outline(run.trace(source), until=run.delivered[kept].max())
+                ages.plot(*corners, color=colour, linestyle=LINES[k % 4], label=f"source {source}")
         packets.plot([], [], "o-", color=INK, linewidth=1.2, markersize=5, label="arrives, waits")
         packets.plot([], [], color=INK, linewidth=5, solid_capstyle="butt", label="is served")
         if len(run._aborted):
@@ -95,7 +97,7 @@ def path(run: "SamplePath", *, alt: str) -> None:
 
 def sawtooth(trace: Trace, *, alt: str) -> None:
     """Show the age over time, with its peaks and its mean."""
-    times, ages = _outline(trace)
+    times, ages = _outline(trace, until=trace._received[-1])
     with canvas(alt) as axes:
         axes.fill_between(times, ages, color="C0", alpha=0.18, linewidth=0)
         axes.plot(times, ages, color="C0", label="age", linewidth=1.9 if len(times) < 200 else 0.8)
@@ -108,9 +110,9 @@ def sawtooth(trace: Trace, *, alt: str) -> None:
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
 
 
-def _outline(trace: Trace) -> tuple[Floats, Floats]:
-    """The corners of the sawtooth, up to the age just after the last delivery."""
+def _outline(trace: Trace, until: float) -> tuple[Floats, Floats]:
+    """The corners of the sawtooth. After the last delivery it climbs on, to the time ``until``."""
     starts, troughs, peaks = trace._teeth()
-    end = trace._received[-1]
-    times = np.append(np.column_stack([starts, starts + peaks - troughs]), end)
-    return times, np.append(np.column_stack([troughs, peaks]), end - trace._sent.max())
+    ends = np.array([trace._received[-1], until])
+    times = np.append(np.column_stack([starts, starts + peaks - troughs]), ends)
+    return times, np.append(np.column_stack([troughs, peaks]), ends - trace._sent.max())
