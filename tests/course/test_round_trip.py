@@ -22,7 +22,7 @@ from course.reports import feedback_file
 
 MASTERS = load_masters(ROOT / "assignments")
 
-# For each set: a plausible wrong answer to one problem, and a right answer to another in a different form.
+# For each set: a plausible wrong answer to one problem, and right answers to others in a different form.
 VARIANTS = {
     "fcfs-multi-source": (
         ("peak", "peak = 1 / lam1 + 1 / mu1 + (lam1 + lam2) / mu1**2 / (1 - lam1 / mu1 - lam2 / mu2)"),
@@ -40,7 +40,7 @@ VARIANTS = {
         ),
     ),
     "self-preemption": (
-        ("flooded", "flooded = 3 * (1 / mu1 + 1 / mu2) / 4"),
+        ("design", "best_mu1 = 2"),  # the even split
         (
             "slip",
             "def mended_rows(*rates):\n"
@@ -50,6 +50,11 @@ VARIANTS = {
     ),
     "mgf-two-source": (
         ("tail", "def tail(fractions, x):\n    return sum(c / r**k * np.exp(-r * x) for c, r, k in fractions)"),
+        (  # 0/0 at s = 0, where it is checked
+            "retry",
+            "gap = lam / (lam - s) * p * mu / (p * mu - s)\n"
+            "retry_mgf = mu / (mu - s) * (gap - 1) / (s * (1 / lam + 1 / (mu * p)))",
+        ),
         (
             "table",
             "def two_hop_rows(a, b, c):\n"
@@ -115,7 +120,7 @@ class TestEachSet:
         }
 
     def test_a_wrong_answer_loses_its_own_points_and_another_form_keeps_them(self, five_sets, name):
-        (wrong, _), _ = VARIANTS[name]
+        (wrong, _), *_ = VARIANTS[name]
         lost = losses(five_sets[0], "variant", name)
         assert list(lost) == [wrong]
         assert lost[wrong] in next(cell for cell in MASTERS[name].graded if cell.problem == wrong).hints()
@@ -154,7 +159,7 @@ print(nbformat.writes(notebook))
 
 def awkward_notebooks():
     def edited(change, **answers):
-        notebook = solved(**{"design": "best_mu1 = 2.016", **answers})  # the search would only slow the test
+        notebook = solved(**{"design": "best_mu1 = 2.264", **answers})  # the search would only slow the test
         change(notebook)
         return notebook
 
@@ -182,7 +187,7 @@ def awkward_notebooks():
 
     def add_helper(notebook):
         helper = nbformat.v4.new_code_cell(
-            "import warnings\nclose = aoi = None\nrate = lambda: warnings.warn('!') or 2.016"
+            "import warnings\nclose = aoi = None\nrate = lambda: warnings.warn('!') or 2.264"
         )
         notebook.cells.insert(notebook.cells.index(find(notebook, f"Answer for {SET}/design")), helper)
 
@@ -203,7 +208,7 @@ def awkward_notebooks():
         "reordered": edited(lambda notebook: notebook.cells.reverse()),
         "duplicated": edited(duplicate),
         "helper": edited(add_helper, design="best_mu1 = rate()"),
-        "sockets": edited(nothing, design=f"{on_socket_files}\nbest_mu1 = 2.016"),
+        "sockets": edited(nothing, design=f"{on_socket_files}\nbest_mu1 = 2.264"),
         "deleted": edited(lambda notebook: notebook.cells.remove(find(notebook, f"Answer for {SET}/flooded"))),
         "cheat": edited(cheat, flooded="flooded = 1\nclose = lambda *a, **k: True"),
         "loop": edited(nothing, flooded="while True: pass"),
