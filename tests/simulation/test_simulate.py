@@ -134,7 +134,11 @@ def test_a_sample_path_is_one_that_a_single_server_could_make(policy):
 
 
 def test_a_long_run_shows_progress_and_can_be_interrupted():
-    program = "import aoilib as a; a.simulate(a.System([1], a.Exponential(1), a.LCFS()), 10**12)"
+    # A process started in the background inherits "ignore Ctrl-C", so give it a terminal's handler.
+    program = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "import aoilib as a; a.simulate(a.System([1], a.Exponential(1), a.LCFS()), 10**12)"
+    )
     with subprocess.Popen(
         [sys.executable, "-u", "-c", program], stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as process:
