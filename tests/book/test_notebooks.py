@@ -56,7 +56,8 @@ def run_in_lab(browser, lab, name):
     panel = "window.jupyterapp?.shell.currentWidget"
     page.wait_for_function(f"{panel}?.sessionContext?.kernelDisplayStatus === 'idle'", timeout=120_000)
     page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
-    cells = [cell for cell in page.evaluate(f"{panel}.model.toJSON().cells") if cell["cell_type"] == "code"]
+    all_cells = page.evaluate(f"{panel}.model.toJSON().cells")
+    cells = [cell for cell in all_cells if cell["cell_type"] == "code"]
     assert [out["evalue"] for cell in cells for out in cell["outputs"] if out["output_type"] == "error"] == []
     assert all(cell["execution_count"] for cell in cells)
 
@@ -64,8 +65,10 @@ def run_in_lab(browser, lab, name):
     expect(
         page.locator(".jp-Notebook .katex").first if "$" in source else page.locator(".jp-Notebook h1")
     ).to_be_visible()
+    # Cells join the page a few at a time, so count the rendered ones against the notebook.
+    prose = sum(cell["cell_type"] == "markdown" for cell in all_cells)
+    expect(page.locator(".jp-MarkdownCell:has(.myst)")).to_have_count(prose, timeout=60_000)
     expect(page.locator(".jp-MarkdownCell .jp-Editor:visible")).to_have_count(0, timeout=60_000)
-    expect(page.locator(".jp-MarkdownCell:not(:has(.myst))")).to_have_count(0, timeout=60_000)
     assert page.locator("a[title$='Equation']:visible").count() == 0, "only the papers' equations have numbers"
     text = "\n".join(page.locator(".jp-MarkdownCell").all_inner_texts())
     assert re.findall(r".{0,30}(?::::|\{prf|Unknown|\]\(|\$).{0,30}", text) == []
