@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from ._model.numbers import to_exact
+
 __all__ = ["close", "evaluate"]
 
 
@@ -23,7 +25,7 @@ def evaluate(answer: Any, /, **values: float) -> float:
     if isinstance(answer, bool) or not isinstance(answer, int | float | np.number | sp.Expr):
         return math.nan
     formula = sp.sympify(answer)
-    given = {_plain(name): sp.nsimplify(value, rational=True) for name, value in values.items()}
+    given = {_plain(name): to_exact(value) for name, value in values.items()}
     known = {symbol: given[_plain(symbol.name)] for symbol in formula.free_symbols if _plain(symbol.name) in given}
     value = _value_at(formula, known)
     return _limit_at(formula, known) if math.isnan(value) else value
@@ -39,7 +41,7 @@ def _value_at(formula: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> float:
 
 def _limit_at(formula: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> float:
     """The value that two points very near by agree on. At a pole or a jump they disagree."""
-    exact = formula.xreplace({number: sp.nsimplify(number, rational=True) for number in formula.atoms(sp.Float)})
+    exact = to_exact(formula)
     movable = sorted((symbol for symbol in point if not symbol.is_integer), key=str)
 
     def beside(side: int) -> float:
