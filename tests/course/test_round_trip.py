@@ -69,6 +69,7 @@ VARIANTS = {
     ),
 }
 SET = "self-preemption"  # the set on which the awkward submissions are tried
+BEST_MU1 = 2.264  # its design answer, whose search would only slow the tests
 
 
 def find(notebook, marker):
@@ -159,7 +160,7 @@ print(nbformat.writes(notebook))
 
 def awkward_notebooks():
     def edited(change, **answers):
-        notebook = solved(**{"design": "best_mu1 = 2.264", **answers})  # the search would only slow the test
+        notebook = solved(**{"design": f"best_mu1 = {BEST_MU1}", **answers})
         change(notebook)
         return notebook
 
@@ -187,7 +188,7 @@ def awkward_notebooks():
 
     def add_helper(notebook):
         helper = nbformat.v4.new_code_cell(
-            "import warnings\nclose = aoi = None\nrate = lambda: warnings.warn('!') or 2.264"
+            f"import warnings\nclose = aoi = None\nrate = lambda: warnings.warn('!') or {BEST_MU1}"
         )
         notebook.cells.insert(notebook.cells.index(find(notebook, f"Answer for {SET}/design")), helper)
 
@@ -208,7 +209,7 @@ def awkward_notebooks():
         "reordered": edited(lambda notebook: notebook.cells.reverse()),
         "duplicated": edited(duplicate),
         "helper": edited(add_helper, design="best_mu1 = rate()"),
-        "sockets": edited(nothing, design=f"{on_socket_files}\nbest_mu1 = 2.264"),
+        "sockets": edited(nothing, design=f"{on_socket_files}\nbest_mu1 = {BEST_MU1}"),
         "deleted": edited(lambda notebook: notebook.cells.remove(find(notebook, f"Answer for {SET}/flooded"))),
         "cheat": edited(cheat, flooded="flooded = 1\nclose = lambda *a, **k: True"),
         "loop": edited(nothing, flooded="while True: pass"),
