@@ -27,7 +27,7 @@ lab: .venv/.readers  ## Open the chapters in JupyterLab
 	$(BIN)/jupyter lab chapters $(LAB_OPTIONS)
 
 pdf: .venv/.readers  ## Build the book as a PDF
-	@$(BIN)/python -m aoilib._display.book.tex_check
+	@$(BIN)/python -m publishing.tex_check
 	$(BUILD) --builder pdflatex
 	@echo
 	@echo "The PDF is $(CURDIR)/_build/latex/age-of-information.pdf"

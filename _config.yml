@@ -4,7 +4,7 @@ copyright: "2026"
 
 only_build_toc_files: true
 # Without these, notebooks that are not in the table of contents would still be executed.
-exclude_patterns: [".*", "_build", "aoilib*", "assignments", "benchmarks", "build", "course", "docs", "grades", "problem-sets", "tests", "README.md", "**.ipynb_checkpoints"]
+exclude_patterns: [".*", "_build", "aoilib*", "assignments", "benchmarks", "build", "course", "docs", "grades", "problem-sets", "publishing", "tests", "README.md", "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: cache
@@ -30,8 +30,8 @@ sphinx:
     - sphinx_proof
     - sphinx_exercise
     - sphinx-mathjax-offline
-    - aoilib._display.book
   local_extensions:
+    publishing: .
     course.sphinx_downloads: .
   config:
     # "owner/name" on GitHub, for the Binder links. If empty, it comes from GITHUB_REPOSITORY or the git remote.

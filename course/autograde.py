@@ -17,7 +17,7 @@ import nbformat
 import psutil
 
 import aoilib
-from aoilib._display.book.execution import fingerprint
+from publishing.fingerprint import fingerprint
 
 from .errors import CourseError
 from .masters import Cell

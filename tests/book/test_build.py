@@ -9,8 +9,8 @@ import pytest
 from examples import ROOT
 from sphinx.errors import ConfigError
 
-from aoilib._display.book.launch import find_repository
-from aoilib._display.book.tex_check import missing_packages
+from publishing.launch import find_repository
+from publishing.tex_check import missing_packages
 
 CHAPTER = """\
 ---
@@ -28,7 +28,7 @@ import aoilib as aoi
 
 @pytest.fixture
 def book(tmp_path):
-    for folder in ("aoilib", "course", "assignments"):
+    for folder in ("aoilib", "publishing", "course", "assignments"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     shutil.copy(ROOT / "_config.yml", tmp_path)
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: page\n")

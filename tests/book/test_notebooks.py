@@ -18,7 +18,7 @@ from examples import NOTEBOOKS, ROOT, open_page
 from nbclient import NotebookClient
 from playwright.sync_api import expect
 
-from aoilib._display.book.launch import binder_link
+from publishing.launch import binder_link
 
 thorough = pytest.mark.thorough
 

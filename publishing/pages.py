@@ -8,7 +8,8 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-_ASSETS = Path(__file__).parents[1] / "assets"
+from aoilib.web import ASSETS
+
 # The theme lets a keyboard scroll wide code, but looks for it only when the window's size changes.
 _ON_UNFOLD = 'document.addEventListener("toggle", () => window.dispatchEvent(new Event("resize")), true);'
 _SOLUTION = re.compile(r"^(:::\{solution-start\}.*\n(?::\w+:.*\n)*)((?s:.*?))^:::$", re.MULTILINE)
@@ -29,7 +30,7 @@ def _add_assets(app: Sphinx) -> None:
     if app.builder.format != "html":
         return
     static = Path(app.outdir) / "_static"
-    shutil.copytree(_ASSETS, static, dirs_exist_ok=True)
+    shutil.copytree(ASSETS, static, dirs_exist_ok=True)
     (static / "plotly.min.js").write_bytes((files("plotly") / "package_data" / "plotly.min.js").read_bytes())
     app.add_css_file("aoilib.css", priority=900)
     app.add_js_file(None, body=_ON_UNFOLD)

@@ -1,34 +1,22 @@
 """Prepares the chapters' kernels, and keeps their stored output in step with the library."""
 
-import hashlib
 import os
 import shutil
-from importlib import import_module, metadata
+from importlib import import_module
 from pathlib import Path
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from ..output import STATIC_FLAG
+from aoilib.web import STATIC_FLAG
 
-_LIBRARY = Path(__file__).parents[2]
-_SHAPES_OUTPUT = ("numpy", "scipy", "sympy", "numba", "matplotlib")
+from .fingerprint import fingerprint
 
 
 def connect(app: Sphinx) -> None:
     # Sphinx reads every page again when a value registered with "env" changes.
     app.add_config_value("aoilib_fingerprint", "", "env")
     app.connect("config-inited", _prepare)
-
-
-def fingerprint() -> str:
-    """Changes whenever the library, or a package that it computes with, does."""
-    digest = hashlib.sha256()
-    for file in sorted(_LIBRARY.rglob("*.py")):
-        if file.parent != Path(__file__).parent:  # this extension never runs in a kernel
-            digest.update(file.relative_to(_LIBRARY).as_posix().encode() + file.read_bytes())
-    digest.update(" ".join(metadata.version(name) for name in _SHAPES_OUTPUT).encode())
-    return digest.hexdigest()[:16]
 
 
 def _prepare(app: Sphinx, config: Config) -> None:
