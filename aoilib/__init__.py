@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._display.check import CheckError, check
+from ._display.verdicts.check import CheckError, check
 from ._exact.distribution import Distribution
 from ._exact.shs import SHS
 from ._exact.solve import age, peak_age

@@ -1,14 +1,15 @@
 """Figures, explorers, tables and formulas, for a notebook or for the book."""
 
-from ._display.chain_diagram import chain, graph
-from ._display.explorer import explorer
-from ._display.figure import figure
-from ._display.formulas import equations, formulas
-from ._display.picture import INK, canvas
-from ._display.plot import Plot
-from ._display.scene import Slider
-from ._display.sketches import path, sawtooth, system
-from ._display.tables import table, transitions
+from ._display.explorers.explorer import explorer
+from ._display.explorers.settings import Slider
+from ._display.figures.chain_diagram import chain, graph
+from ._display.figures.plot import Plot
+from ._display.figures.plot_drawing import figure
+from ._display.figures.rendering import INK, canvas
+from ._display.figures.sawtooth_drawing import path, sawtooth
+from ._display.figures.system_diagram import system
+from ._display.maths.formulas import equations, formulas
+from ._display.maths.tables import table, transitions
 
 __all__ = [
     "INK",

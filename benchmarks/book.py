@@ -19,7 +19,7 @@ import jupytext
 import psutil
 from playwright.sync_api import sync_playwright
 
-from aoilib._display.scene import Scene
+from aoilib._display.explorers.settings import Scene
 
 from .timing import Figure, wall_seconds
 

@@ -23,11 +23,12 @@ MAY_IMPORT = {
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_imports_point_one_way(layer):
     imported = set()
-    for file in (ROOT / "aoilib" / layer).glob("*.py"):
+    for file in (ROOT / "aoilib" / layer).rglob("*.py"):
+        to_the_top = len(file.relative_to(ROOT / "aoilib").parts)
         for node in ast.walk(ast.parse(file.read_text())):
             if isinstance(node, ast.ImportFrom | ast.Import):
                 assert "aoilib" not in ast.unparse(node)
-            if isinstance(node, ast.ImportFrom) and node.level == 2:
+            if isinstance(node, ast.ImportFrom) and node.level == to_the_top:
                 imported.add((node.module or "").split(".")[0])
     assert imported == MAY_IMPORT[layer]
 

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 import aoilib as aoi
-from aoilib._display import check as check_module
+from aoilib._display.verdicts import check as check_module
 
 x = sp.Symbol("x", positive=True)
 SHARP, BLUNT = aoi.Estimate(10.0, 0.01), aoi.Estimate(10.0, 1.0)

@@ -9,7 +9,9 @@ from IPython import display
 
 import aoilib as aoi
 from aoilib import show
-from aoilib._display import explorer, output, widgets
+from aoilib._display import output
+from aoilib._display.explorers import explorer
+from aoilib._display.explorers import live as widgets
 
 HOSTILE = '</script><b id="x">$\\oops'
 

@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.path import Path
 
-from .._exact.shs import SHS
-from .._model.numbers import Floats
-from .picture import INK, canvas, plain
+from ..._exact.shs import SHS
+from ..._model.numbers import Floats
+from .rendering import INK, canvas, plain
 
 MAX_STATES = 16
 

@@ -7,8 +7,8 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from .._exact.shs import SHS
-from .output import emit
+from ..._exact.shs import SHS
+from ..output import emit
 
 _LINE_WIDTH = 62  # in characters, about what a printed page holds
 

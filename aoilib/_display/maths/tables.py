@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy as sp
 
-from .._exact.shs import SHS
-from .._simulation.estimate import Estimate
-from .output import emit
+from ..._exact.shs import SHS
+from ..._simulation.estimate import Estimate
+from ..output import emit
 
 MAX_ROWS = 300
 

@@ -7,7 +7,7 @@ import ipywidgets as widgets
 import numpy as np
 from IPython.display import display
 
-from .scene import Frame, Scene
+from .settings import Frame, Scene
 
 
 class LiveExplorer(widgets.VBox):  # type: ignore[misc]

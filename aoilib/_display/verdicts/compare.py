@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from .._model import numbers
-from .._model.algebra import factor
-from .._simulation.estimate import Estimate, rounded_to
+from ..._model import numbers
+from ..._model.algebra import factor
+from ..._simulation.estimate import Estimate, rounded_to
 
 AGREES, DIFFERS, TOO_NOISY = "agrees", "differs", "too noisy"
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .figure import draw
-from .output import emit, in_notebook, is_static
-from .picture import as_png, house_style, require_alt
-from .plot import Plot
-from .scene import Frame, Scene, Slider
-from .static import static_html
+from ..figures.plot import Plot
+from ..figures.plot_drawing import draw
+from ..figures.rendering import as_png, house_style, require_alt
+from ..output import emit, in_notebook, is_static
+from .precomputed import static_html
+from .settings import Frame, Scene, Slider
 
 
 def explorer(view: Callable[..., Plot], *, alt: str, seed: int = 1, **sliders: Slider) -> None:
@@ -26,7 +26,7 @@ def explorer(view: Callable[..., Plot], *, alt: str, seed: int = 1, **sliders: S
     rng = np.random.default_rng(seed)
     first = Frame(plot, plot._resolved(rng), plot.note)
     if in_notebook() and not is_static():
-        from .widgets import show_live
+        from .live import show_live
 
         show_live(scene, first)
         return

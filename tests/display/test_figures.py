@@ -2,12 +2,12 @@ import numpy as np
 
 import aoilib as aoi
 from aoilib import show
-from aoilib._display import sketches
+from aoilib._display.figures import sawtooth_drawing
 
 
 def test_a_path_draws_each_age_to_the_last_delivery_of_any_source(monkeypatch):
     figures = []
-    monkeypatch.setattr(sketches, "show_figures", lambda drawn, alt: figures.extend(drawn))
+    monkeypatch.setattr(sawtooth_drawing, "show_figures", lambda drawn, alt: figures.extend(drawn))
     run = aoi.sample_path(aoi.System([1, 1], aoi.Deterministic(0.5), aoi.FCFS(capacity=2)), 20, seed=1)
     show.path(run, alt="A short run.")
     end = np.nanmax(run.delivered)

@@ -19,7 +19,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .output import emit
+from ..output import emit
 from .plot import PALETTE
 
 INK = "#1a1b1c"

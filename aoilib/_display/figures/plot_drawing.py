@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from .picture import INK, house_style, plain, require_alt, show_figures
 from .plot import LINES, SIMULATED, UNCERTAIN, Plot, Series, legend_entries
+from .rendering import INK, house_style, plain, require_alt, show_figures
 
 
 def figure(*plots: Plot, alt: str, seed: int = 1) -> None:

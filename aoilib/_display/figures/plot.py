@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .._model.numbers import Floats
-from .._simulation.estimate import Estimate
+from ..._model.numbers import Floats
+from ..._simulation.estimate import Estimate
 
 # Mid-tones, each with a contrast of at least 3:1 on both a white and a dark page.
 PALETTE = ("#2f86d6", "#d9730d", "#2a9d5c", "#a866d9", "#e0527a", "#8c8c8c", "#1b9aaa", "#9a8a1f")

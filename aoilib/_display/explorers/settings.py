@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._model import numbers
-from .figure import draw
-from .picture import as_html, house_style
-from .plot import Plot, Series
+from ..._model import numbers
+from ..figures.plot import Plot, Series
+from ..figures.plot_drawing import draw
+from ..figures.rendering import as_html, house_style
 
 
 class Slider:

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .plot import legend_entries
-from .scene import Frame, Scene, Slider
+from ..figures.plot import legend_entries
+from .settings import Frame, Scene, Slider
 
 MAX_SETTINGS = 400
 

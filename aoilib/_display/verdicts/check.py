@@ -3,9 +3,9 @@
 from html import escape
 from typing import Any
 
-from .._model import numbers
-from .output import emit
-from .verdict import AGREES, DIFFERS, TOO_NOISY, Verdict, compare
+from ..._model import numbers
+from ..output import emit
+from .compare import AGREES, DIFFERS, TOO_NOISY, Verdict, compare
 
 _HEADINGS = {AGREES: ("✓", "Agrees"), DIFFERS: ("≠", "Differs"), TOO_NOISY: ("?", "Too noisy to tell")}
 _COLOURS = {AGREES: "#2e9e5b", DIFFERS: "#3f8fd2", TOO_NOISY: "#c98a00"}
