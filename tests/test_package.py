@@ -6,8 +6,9 @@ import sysconfig
 import venv
 import zipfile
 
+import jupytext
 import pytest
-from examples import ROOT, require
+from examples import NOTEBOOKS, ROOT, require
 
 import aoilib as aoi
 
@@ -31,6 +32,42 @@ def test_imports_point_one_way(layer):
             if isinstance(node, ast.ImportFrom) and node.level == to_the_top:
                 imported.add((node.module or "").split(".")[0])
     assert imported == MAY_IMPORT[layer]
+
+
+def names_defined(tree):
+    nodes = list(ast.walk(tree))
+    return (
+        {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
+        | {node.attr for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)}
+        | {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    )
+
+
+def foreign_underscores(source, inside_library=False):
+    """The underscore names that a module uses and does not own."""
+    tree = ast.parse(source)
+    used = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "super()"):
+            used.add(node.attr)
+        elif isinstance(node, ast.ImportFrom) and not (inside_library and node.module is None):
+            used.update(alias.name for alias in node.names)
+            used.update([] if inside_library else (node.module or "").split("."))
+    of_named_tuples = {"_replace", "_asdict"}
+    return {name for name in used - names_defined(tree) - of_named_tuples if re.match(r"_[^_]", name)}
+
+
+def test_only_its_owner_touches_an_underscore_name():
+    assert foreign_underscores("from aoilib._model import x; x._y") == {"_model", "_y"}
+    found = {
+        file: foreign_underscores(file.read_text(), inside_library=folder == "aoilib")
+        for folder in ("aoilib", "course", "publishing")
+        for file in (ROOT / folder).rglob("*.py")
+    }
+    for name in NOTEBOOKS:
+        cells = jupytext.read(ROOT / f"{name}.md").cells
+        found[name] = foreign_underscores("\n".join(cell.source for cell in cells if cell.cell_type == "code"))
+    assert {place: names for place, names in found.items() if names} == {}
 
 
 def test_exact_results_load_nothing_heavy():

@@ -41,7 +41,7 @@ class _Bufferless(ABC):
         return bool(self.transforms.service.moment(n if peak else n + 1) != math.inf)
 
     def least_peak(self) -> float:
-        return 2 * self.transforms.service._minimum()
+        return 2 * self.transforms.service.minimum()
 
 
 class GlobalPreemption(_Bufferless):

@@ -56,7 +56,7 @@ class UnlimitedFCFS:
         return bool(self.transforms.service.moment(n + 1) != math.inf)
 
     def least_peak(self) -> float:
-        return 2 * self.transforms.service._minimum()
+        return 2 * self.transforms.service.minimum()
 
     def _waiting(self, s: Any) -> Any:
         """The Pollaczek-Khinchine transform of the waiting time."""
@@ -97,7 +97,7 @@ class UnlimitedFCFS:
         root = s + self._total
         for _ in range(200):
             residual = self._residual(root, s)
-            proposal = root - residual / (1 - self._others * self.transforms.service._laplace(root, 1))
+            proposal = root - residual / (1 - self._others * self.transforms.service.raw_laplace(root, 1))
             if (np.abs(residual) <= 1e-11 * np.abs(root)).all():
                 return proposal  # this last step squares the error
             # The plain iteration is slower, but it never leaves the half plane.

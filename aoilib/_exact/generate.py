@@ -14,7 +14,7 @@ from .._model.errors import NoExactMethodError
 from .._model.numbers import Scalar
 from .._model.queues import Moves, Sources, TooManyStatesError, reachable_moves
 from .._model.service_times import Exponential
-from .._model.system import System
+from .._model.system import System, active_sources
 from .chain import Reset, State, Transition
 
 MAX_STATES = 110_000
@@ -40,7 +40,7 @@ def table_of(system: System, tracked: int) -> Table:
             f"the SHS method, which {system.policy!r} relies on, needs Exponential service, "
             f"not {system.service}: use simulate"
         )
-    sources = system._active_sources()
+    sources = active_sources(system)
     limit = min(MAX_STATES, _MAX_ARRIVALS // len(sources))
     try:
         moves = reachable_moves(system.policy, sources, limit)

@@ -11,7 +11,7 @@ import sympy as sp
 from .._model import numbers
 from .._model.algebra import factor
 from .._model.numbers import Scalar
-from .._model.system import System, require_system
+from .._model.system import System, checked_source, require_system
 from .chain import Chain, Reset, State, Transition
 from .distribution import Distribution, InfiniteLaw, Law, require_convergence
 from .generate import Table, table_of
@@ -50,12 +50,8 @@ class SHS:
 
         A state is named by the sources of its packets, starting with the one in service.
         """
-        return cls._from_table(table_of(system, require_system(system)._source(source)))
-
-    @classmethod
-    def _from_table(cls, table: Table) -> Self:
         shs = cls.__new__(cls)
-        shs._load(table)
+        shs._load(table_of(system, checked_source(require_system(system), source)))
         return shs
 
     def _load(self, table: Table) -> None:
@@ -158,6 +154,23 @@ class SHS:
             raise ValueError("this source is starved: its age grows for ever, and has no peaks")
         lineage = trace_back(chain, roots)
         return PhaseType(lineage.only(lineage.descends_from(lineage.restarts)), roots, exact)
+
+
+def from_table(table: Table) -> SHS:
+    """An SHS for a table that the library wrote, and so need not check."""
+    shs = SHS.__new__(SHS)
+    shs._load(table)
+    return shs
+
+
+def table_in(shs: SHS) -> Table:
+    """The transitions and the growth vectors."""
+    return shs._transitions, shs._growth
+
+
+def named_distribution(shs: SHS, name: str, peak: bool, more_parameters: Sequence[Scalar]) -> Distribution:
+    """The age or the peak age, which is exact if the table or one of ``more_parameters`` is."""
+    return Distribution(name, [*more_parameters, *shs._parameters()], shs._solve_peak if peak else shs._age_law)
 
 
 def latex_name(state: State) -> str:

@@ -6,12 +6,12 @@ from .._model import numbers
 from .._model.numbers import Scalar
 from .._model.policies import FCFS, LCFS, OnePerSource, ProbabilisticPreemption, built_in
 from .._model.service_times import Exponential
-from .._model.system import System, require_system
+from .._model.system import System, checked_source, converted, parameters, require_stable, require_system
 from .bufferless import GlobalPreemption, OwnSourcePreemption
 from .distribution import Distribution, InfiniteLaw, Law
 from .fcfs import UnlimitedFCFS, limited_table
 from .one_per_source import compact_table
-from .shs import SHS
+from .shs import SHS, from_table, named_distribution
 from .transform_law import Model, TransformLaw
 
 
@@ -32,29 +32,26 @@ def peak_age(system: System, source: int = 1) -> Distribution:
 
 
 def _distribution(system: System, source: int, peak: bool) -> Distribution:
-    source = require_system(system)._source(source)
-    system._require_stable()
+    source = checked_source(require_system(system), source)
+    require_stable(system)
     name = f"{'peak age' if peak else 'age'} of source {source} under {system.policy!r}"
     if _transform_model(system, source) is None:
-        table = _table(system, source)
         # A rate of Rational(0) leaves no trace in the table, but still asks for exact results.
-        parameters = [*system._parameters(), *table._parameters()]
-        return Distribution(name, parameters, table._solve_peak if peak else table._age_law)
+        return named_distribution(_table(system, source), name, peak, parameters(system))
 
     def solve(exact: bool) -> Law:
-        converted = system._converted(numbers.to_exact if exact else float)
-        model = _transform_model(converted, source)
+        model = _transform_model(converted(system, numbers.to_exact if exact else float), source)
         assert model is not None
         if not peak and not model.has_moment(0, peak):  # even the mean service time is infinite
             return InfiniteLaw()
         return TransformLaw(model, peak)
 
-    return Distribution(name, system._parameters(), solve)
+    return Distribution(name, parameters(system), solve)
 
 
 def _split(system: System, source: int) -> tuple[Scalar, list[Scalar]]:
     """The rate of ``source``, and the rates of the others."""
-    convert: Callable[[Scalar], Scalar] = numbers.to_exact if numbers.is_exact(*system._parameters()) else float
+    convert: Callable[[Scalar], Scalar] = numbers.to_exact if numbers.is_exact(*parameters(system)) else float
     rates = [convert(rate) for rate in system.rates]
     return rates.pop(source - 1), rates
 
@@ -80,9 +77,9 @@ def _table(system: System, source: int) -> SHS:
     rate, others = _split(system, source)
     match built_in(system.policy):
         case FCFS(capacity=int(capacity)) if isinstance(system.service, Exponential):
-            return SHS._from_table(limited_table(rate, sum(others), system.service.rate, capacity))
+            return from_table(limited_table(rate, sum(others), system.service.rate, capacity))
         case OnePerSource(preemptive=preemptive) if isinstance(system.service, Exponential):
-            return SHS._from_table(compact_table(rate, others, system.service.rate, preemptive))
+            return from_table(compact_table(rate, others, system.service.rate, preemptive))
         case LCFS():
             return SHS.from_system(System([rate, sum(others)], system.service, system.policy))
     return SHS.from_system(system, source)

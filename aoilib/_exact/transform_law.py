@@ -26,23 +26,23 @@ class ServiceTransforms:
 
     def __init__(self, service: ServiceTime) -> None:
         self.service = service
-        self.exact = numbers.is_exact(*service._parameters())
+        self.exact = numbers.is_exact(*service.parameters())
         self._laplace_term = cache(self._laplace_coefficient)
         self._survival_term = cache(self._survival_coefficient)
 
     def laplace(self, s: Any) -> Any:
         if isinstance(s, np.ndarray):
-            return self.service._laplace(s, 0)
+            return self.service.raw_laplace(s, 0)
         return s.apply(self._laplace_term) if isinstance(s, Series) else self._laplace_term(s, 0)
 
     def survival(self, s: Any) -> Any:
         if isinstance(s, np.ndarray):
-            return self.service._survival_laplace(s, 0)
+            return self.service.survival_laplace(s, 0)
         return s.apply(self._survival_term) if isinstance(s, Series) else self._survival_term(s, 0)
 
     def exists(self, s: float) -> bool:
         """Whether L(s) is finite."""
-        return s >= 0 or -s < self.service._mgf_limit()
+        return s >= 0 or -s < self.service.mgf_limit()
 
     def _laplace_coefficient(self, a: Scalar, n: int) -> Scalar:
         return (-1) ** n * self.service.laplace(a, n) / math.factorial(n)
@@ -55,7 +55,7 @@ class ServiceTransforms:
         if self.exact:  # from sG(s) = 1 - L(s), term by term
             lower = -self._survival_term(a, n - 1) if n else 1
             return factor((lower - self._laplace_term(a, n)) / a)
-        return (-1) ** n * float(self.service._survival_laplace(np.array([a]), n).real[0]) / math.factorial(n)
+        return (-1) ** n * float(self.service.survival_laplace(np.array([a]), n).real[0]) / math.factorial(n)
 
 
 class Model(Protocol):
@@ -83,11 +83,11 @@ class TransformLaw:
 
     @property
     def minimum(self) -> float:
-        return self._model.least_peak() if self._peak else self._model.transforms.service._minimum()
+        return self._model.least_peak() if self._peak else self._model.transforms.service.minimum()
 
     @property
     def scale(self) -> float:
-        return float(1 / self._model.rate) + self._model.transforms.service._typical()
+        return float(1 / self._model.rate) + self._model.transforms.service.typical()
 
     def moment(self, n: int) -> Scalar:
         if not self._model.has_moment(n, self._peak):

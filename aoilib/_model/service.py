@@ -22,7 +22,10 @@ class NoClosedFormError(NoExactMethodError):
 
 @dataclasses.dataclass(frozen=True)
 class ServiceTime(ABC):
-    """The distribution of the time S that the server spends on one packet."""
+    """The distribution of the time S that the server spends on one packet.
+
+    Only ``mean``, ``moment`` and ``laplace`` are public. The other methods serve the solvers and the simulator.
+    """
 
     def mean(self) -> Scalar:
         """E[S]."""
@@ -31,8 +34,8 @@ class ServiceTime(ABC):
     def moment(self, n: int) -> Scalar:
         """E[Sⁿ], or ``inf`` if it diverges."""
         n = numbers.whole("n", n, 0)
-        if numbers.is_exact(*self._parameters()):
-            return factor(self._converted(numbers.to_exact)._moment(n))
+        if numbers.is_exact(*self.parameters()):
+            return factor(self.converted(numbers.to_exact)._moment(n))
         try:
             return float(self._moment(n))
         except OverflowError:
@@ -46,28 +49,28 @@ class ServiceTime(ABC):
         0.75
         """
         n = numbers.whole("n", n, 0)
-        if numbers.is_exact(s, *self._parameters()):
+        if numbers.is_exact(s, *self.parameters()):
             s = numbers.to_exact(numbers.real("s", s))
-            if not numbers.free_symbols(s, *self._parameters()):
-                self._converted(float)._require_convergence(np.asarray(float(s)))
-            exact = self._converted(numbers.to_exact)
+            if not numbers.free_symbols(s, *self.parameters()):
+                self.converted(float)._require_convergence(np.asarray(float(s)))
+            exact = self.converted(numbers.to_exact)
             return factor(exact._moment(n) if numbers.is_zero(s) else exact._exact_laplace(s, n))
         points = numbers.floats("s", s)
         self._require_convergence(points)
         values = np.full(points.shape, self.moment(n))
-        values[points != 0] = self._laplace(points[points != 0], n).real
+        values[points != 0] = self.raw_laplace(points[points != 0], n).real
         return numbers.unwrap(values)
 
     def _require_convergence(self, s: Floats) -> None:
-        if not np.isfinite(s).all() or ((s < 0) & (-s >= self._mgf_limit())).any():
-            least = f"above {-self._mgf_limit():g}" if self._mgf_limit() else "0 or more"
+        if not np.isfinite(s).all() or ((s < 0) & (-s >= self.mgf_limit())).any():
+            least = f"above {-self.mgf_limit():g}" if self.mgf_limit() else "0 or more"
             raise ValueError(f"s must be finite and {least} for the transform of {self} to converge")
 
-    def _parameters(self) -> list[Scalar]:
+    def parameters(self) -> list[Scalar]:
         values = [getattr(self, field.name) for field in dataclasses.fields(self)]
         return [v for value in values for v in (value if isinstance(value, tuple) else [value])]
 
-    def _converted(self, convert: Callable[[Scalar], Scalar]) -> Self:
+    def converted(self, convert: Callable[[Scalar], Scalar]) -> Self:
         """A copy with ``convert`` applied to every parameter."""
         values = [getattr(self, field.name) for field in dataclasses.fields(self)]
         return type(self)(*(tuple(map(convert, v)) if isinstance(v, tuple) else convert(v) for v in values))
@@ -76,31 +79,31 @@ class ServiceTime(ABC):
         for name, check in checks.items():
             object.__setattr__(self, name, check(name, getattr(self, name)))
 
-    def _typical(self) -> float:
+    def typical(self) -> float:
         """A finite time of the same order as most service times."""
         return float(self.mean())
 
-    def _minimum(self) -> float:
+    def minimum(self) -> float:
         """The shortest possible service time."""
         return 0.0
 
     def _exact_laplace(self, s: sp.Expr, n: int) -> sp.Expr:
-        """``_laplace`` in SymPy. One formula serves for both unless a subclass says otherwise."""
-        return self._laplace(s, n)
+        """``raw_laplace`` in SymPy. One formula serves for both unless a subclass says otherwise."""
+        return self.raw_laplace(s, n)
 
     @abstractmethod
-    def _mgf_limit(self) -> float:
+    def mgf_limit(self) -> float:
         """The least s > 0 at which E[exp(sS)] diverges."""
 
     @abstractmethod
     def _moment(self, n: int) -> Scalar: ...
 
     @abstractmethod
-    def _laplace(self, s: NDArray[Any], n: int) -> NDArray[Any]:
+    def raw_laplace(self, s: NDArray[Any], n: int) -> NDArray[Any]:
         """E[Sⁿ exp(-sS)] for real or complex s ≠ 0."""
 
     @abstractmethod
-    def _survival_laplace(self, s: NDArray[Any], n: int) -> NDArray[Any]:
+    def survival_laplace(self, s: NDArray[Any], n: int) -> NDArray[Any]:
         """∫ tⁿ exp(-st) P(S > t) dt for s ≠ 0, where s is real and positive unless n = 0.
 
         For n = 0 this is (1 - L(s))/s, but computed without the subtraction, which would
@@ -108,4 +111,4 @@ class ServiceTime(ABC):
         """
 
     @abstractmethod
-    def _sample(self, rng: np.random.Generator, size: int) -> Floats: ...
+    def sample(self, rng: np.random.Generator, size: int) -> Floats: ...

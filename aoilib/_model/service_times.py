@@ -32,19 +32,19 @@ class Exponential(ServiceTime):
     def __post_init__(self) -> None:
         self._validate(rate=positive)
 
-    def _mgf_limit(self) -> float:
+    def mgf_limit(self) -> float:
         return float(self.rate)
 
     def _moment(self, n: int) -> Scalar:
         return math.factorial(n) / self.rate**n
 
-    def _laplace(self, s: Any, n: int) -> Any:
-        return self.rate * self._survival_laplace(s, n)
+    def raw_laplace(self, s: Any, n: int) -> Any:
+        return self.rate * self.survival_laplace(s, n)
 
-    def _survival_laplace(self, s: Any, n: int) -> Any:
+    def survival_laplace(self, s: Any, n: int) -> Any:
         return math.factorial(n) / (self.rate + s) ** (n + 1)
 
-    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
         times = rng.standard_exponential(size)  # faster than rng.exponential
         return np.multiply(times, 1 / self.rate, out=times)
 
@@ -58,10 +58,10 @@ class Deterministic(ServiceTime):
     def __post_init__(self) -> None:
         self._validate(value=positive)
 
-    def _minimum(self) -> float:
+    def minimum(self) -> float:
         return float(self.value)
 
-    def _mgf_limit(self) -> float:
+    def mgf_limit(self) -> float:
         return math.inf
 
     def _moment(self, n: int) -> Scalar:
@@ -70,13 +70,13 @@ class Deterministic(ServiceTime):
     def _exact_laplace(self, s: sp.Expr, n: int) -> sp.Expr:
         return self.value**n * sp.exp(-s * self.value)
 
-    def _laplace(self, s: NDArray[Any], n: int) -> Any:
+    def raw_laplace(self, s: NDArray[Any], n: int) -> Any:
         return self.value**n * np.exp(-s * self.value)
 
-    def _survival_laplace(self, s: NDArray[Any], n: int) -> NDArray[Any]:
+    def survival_laplace(self, s: NDArray[Any], n: int) -> NDArray[Any]:
         return _cut_off_transform(self.value, s, n)
 
-    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
         return np.full(size, self.value)
 
 
@@ -90,21 +90,21 @@ class Gamma(ServiceTime):
     def __post_init__(self) -> None:
         self._validate(shape=positive, rate=positive)
 
-    def _mgf_limit(self) -> float:
+    def mgf_limit(self) -> float:
         return float(self.rate)
 
     def _moment(self, n: int) -> Scalar:
         return math.prod((self.shape + k) / self.rate for k in range(n))
 
-    def _laplace(self, s: Any, n: int) -> Any:
+    def raw_laplace(self, s: Any, n: int) -> Any:
         return self._moment(n) * (self.rate / (self.rate + s)) ** (self.shape + n)
 
-    def _survival_laplace(self, s: NDArray[Any], n: int) -> Any:
+    def survival_laplace(self, s: NDArray[Any], n: int) -> Any:
         if n == 0:
             return -special.expm1(-self.shape * special.log1p(s / self.rate)) / s
         return math.factorial(n) * special.betainc(n + 1, self.shape, s / (s + self.rate)) / s ** (n + 1)
 
-    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
         return rng.gamma(self.shape, 1 / self.rate, size)
 
 
@@ -129,19 +129,19 @@ class HyperExponential(ServiceTime):
         pairs = zip(self.weights, self.rates, strict=True)
         return [(weight, Exponential(rate)) for weight, rate in pairs if not numbers.is_zero(weight)]
 
-    def _mgf_limit(self) -> float:
-        return min(branch._mgf_limit() for _, branch in self._branches())
+    def mgf_limit(self) -> float:
+        return min(branch.mgf_limit() for _, branch in self._branches())
 
     def _moment(self, n: int) -> Scalar:
         return sum(weight * branch._moment(n) for weight, branch in self._branches())
 
-    def _laplace(self, s: Any, n: int) -> Any:
-        return sum(weight * branch._laplace(s, n) for weight, branch in self._branches())
+    def raw_laplace(self, s: Any, n: int) -> Any:
+        return sum(weight * branch.raw_laplace(s, n) for weight, branch in self._branches())
 
-    def _survival_laplace(self, s: NDArray[Any], n: int) -> Any:
-        return sum(weight * branch._survival_laplace(s, n) for weight, branch in self._branches())
+    def survival_laplace(self, s: NDArray[Any], n: int) -> Any:
+        return sum(weight * branch.survival_laplace(s, n) for weight, branch in self._branches())
 
-    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
         return np.asarray(rng.standard_exponential(size) / rng.choice(self.rates, size, p=self.weights))
 
 
@@ -155,10 +155,10 @@ class LogNormal(ServiceTime):
     def __post_init__(self) -> None:
         self._validate(log_mean=numbers.real, log_sd=positive)
 
-    def _typical(self) -> float:
+    def typical(self) -> float:
         return math.exp(self.log_mean)
 
-    def _mgf_limit(self) -> float:
+    def mgf_limit(self) -> float:
         return 0.0
 
     def _moment(self, n: int) -> Scalar:
@@ -168,24 +168,24 @@ class LogNormal(ServiceTime):
     def _exact_laplace(self, s: sp.Expr, n: int) -> sp.Expr:
         raise NoClosedFormError("a log-normal time's Laplace transform has no closed form: use plain numbers")
 
-    def _laplace(self, s: NDArray[Any], n: int) -> Any:
+    def raw_laplace(self, s: NDArray[Any], n: int) -> Any:
         # Weighting a log-normal density by tⁿ gives another log-normal density.
         times, log_weights = lognormal_nodes(s, self.log_mean + n * self.log_sd**2, self.log_sd)
         return self._moment(n) * np.exp(log_weights - s[..., None] * times).sum(axis=-1)
 
-    def _survival_laplace(self, s: NDArray[Any], n: int) -> Any:
+    def survival_laplace(self, s: NDArray[Any], n: int) -> Any:
         if n > 0:
             step = 0.2 / max(1, self.log_sd * math.sqrt(n + 1))
             z = np.arange(-10, 10 + (n + 1) * self.log_sd, step)
             inner = _cut_off_transform(np.exp(self.log_mean + self.log_sd * z), s[..., None], n)
             return inner @ np.exp(-(z**2) / 2) * step / math.sqrt(2 * math.pi)
-        values = (1 - self._laplace(s, 0)) / s
+        values = (1 - self.raw_laplace(s, 0)) / s
         small = np.abs(s) * self.mean() < 0.1
         times, log_weights = lognormal_nodes(s[small], self.log_mean, self.log_sd)
         values[small] = (np.exp(log_weights) * _cut_off_transform(times, s[small][..., None], 0)).sum(axis=-1)
         return values
 
-    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
         return rng.lognormal(self.log_mean, self.log_sd, size)
 
 
@@ -199,13 +199,13 @@ class Pareto(ServiceTime):
     def __post_init__(self) -> None:
         self._validate(scale=positive, shape=positive)
 
-    def _typical(self) -> float:
+    def typical(self) -> float:
         return float(self.scale)
 
-    def _minimum(self) -> float:
+    def minimum(self) -> float:
         return float(self.scale)
 
-    def _mgf_limit(self) -> float:
+    def mgf_limit(self) -> float:
         return 0.0
 
     def _moment(self, n: int) -> Scalar:
@@ -217,12 +217,12 @@ class Pareto(ServiceTime):
     def _exact_laplace(self, s: sp.Expr, n: int) -> sp.Expr:
         return self.shape * self.scale**n * sp.expint(self.shape + 1 - n, s * self.scale)
 
-    def _laplace(self, s: NDArray[Any], n: int) -> Any:
+    def raw_laplace(self, s: NDArray[Any], n: int) -> Any:
         return self.shape * self.scale**n * exponential_integral(self.shape + 1 - n, s * self.scale)
 
-    def _survival_laplace(self, s: NDArray[Any], n: int) -> Any:
+    def survival_laplace(self, s: NDArray[Any], n: int) -> Any:
         tail = self.scale ** (n + 1) * exponential_integral(self.shape - n, s * self.scale)
         return _cut_off_transform(self.scale, s, n) + tail
 
-    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
         return np.asarray(self.scale * np.exp(rng.standard_exponential(size) / self.shape))

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._model import numbers
 from .._model.numbers import Floats
-from .._model.system import System
+from .._model.system import System, checked_source
 from .kernels import Deliveries
 from .rules import rule_for
 from .server import Seed, Server, generators, numeric
@@ -30,15 +30,20 @@ class SamplePath:
     generated: Floats
     started: Floats
     delivered: Floats
-    _aborted: Floats  # for a drawing: the packet, start and end of each service that was cut short
+    _aborted: Floats
 
     def __repr__(self) -> str:
         return f"<sample path of {len(self.source):,} packets under {self.system.policy!r}>"
 
     def trace(self, source: int = 1) -> Trace:
         """The time stamps of one source."""
-        own = self.source == self.system._source(source)
+        own = self.source == checked_source(self.system, source)
         return Trace(self.generated[own], self.delivered[own])
+
+
+def interruptions(path: SamplePath) -> Floats:
+    """For a drawing: the packet, start and end of each service that was cut short."""
+    return path._aborted
 
 
 def sample_path(system: System, packets: int = 20, seed: Seed = None) -> SamplePath:

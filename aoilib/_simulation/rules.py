@@ -8,7 +8,7 @@ from .._model import numbers
 from .._model.graph import reachable
 from .._model.policies import FCFS, LCFS, OnePerSource, ProbabilisticPreemption, built_in
 from .._model.queues import Moves, Outcome, TooManyStatesError, reachable_moves
-from .._model.system import System
+from .._model.system import System, active_sources
 from . import kernels
 from .kernels import Lookup
 
@@ -40,7 +40,7 @@ def rule_for(system: System) -> Rule:
             return Rule(code, len(system.rates), preemptive, 0.0, none)
         case ProbabilisticPreemption(theta=theta):
             return Rule(kernels.OWN_BY_CHANCE, 1, theta > 0, theta, none)
-    sources = system._active_sources()
+    sources = active_sources(system)
     try:
         moves = reachable_moves(system.policy, sources, min(MAX_QUEUES, MAX_QUESTIONS // len(sources)))
     except TooManyStatesError as error:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._model import numbers
 from .._model.numbers import Floats
-from .._model.system import System
+from .._model.system import System, checked_source, require_stable
 from .estimate import BATCHES, Estimate, from_batches
 from .measured import Measured, MeasuredAge, MeasuredPeak
 from .progress import Progress
@@ -43,7 +43,7 @@ def simulate(
     2.0
     """
     system = numeric(system)
-    system._require_stable()
+    require_stable(system)
     packets = numbers.whole("packets", packets, 1)
     if threads is None:
         threads = (os.cpu_count() or 1) if packets >= _THREADED_FROM else 1
@@ -67,7 +67,7 @@ def _stream(
     system: System, rule: Rule, bar: Progress, stop: threading.Event, rng: np.random.Generator, sizes: list[int]
 ) -> list[tuple[Floats, Floats]]:
     server = Server(system, rule, rng, max(1, sum(sizes)))
-    recorder = Recorder(len(system.rates), system.service._typical())
+    recorder = Recorder(len(system.rates), system.service.typical())
     batches = []
     for size in sizes:
         for chunk in server.advance(size):
@@ -101,7 +101,9 @@ class Run:
 
     def dropped(self, source: int | None = None) -> Estimate:
         """The share of packets that are never delivered, of ``source`` or of all sources."""
-        counts = self._counts.sum(axis=1) if source is None else self._counts[:, self.system._source(source) - 1]
+        counts = (
+            self._counts.sum(axis=1) if source is None else self._counts[:, checked_source(self.system, source) - 1]
+        )
         arrived, delivered = counts.T
         if not arrived.any():
             raise ValueError(f"no such packet arrived in a run of {self.packets:,}: simulate more packets")
@@ -109,8 +111,8 @@ class Run:
         return from_batches(np.divide, [arrived - delivered, arrived], sparse or self._doubt(False, 0))
 
     def _measured(self, kind: type[Measured], source: int) -> Measured:
-        source = self.system._source(source)
-        troughs, peaks = (tally(self._bins, source, end, self.system.service._typical()) for end in (TROUGHS, PEAKS))
+        source = checked_source(self.system, source)
+        troughs, peaks = (tally(self._bins, source, end, self.system.service.typical()) for end in (TROUGHS, PEAKS))
         if not len(peaks.size):
             raise ValueError(
                 f"source {source} had too few deliveries to measure an age: "

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._model import numbers
 from .._model.numbers import Floats
-from .._model.system import System, require_system
+from .._model.system import System, active_sources, converted, parameters, require_system
 from . import kernels
 from .kernels import Deliveries, Ints, Queue
 from .rules import Rule
@@ -28,10 +28,10 @@ class Chunk(NamedTuple):
 
 def numeric(system: System) -> System:
     """The system with floats for parameters."""
-    if symbols := numbers.free_symbols(*require_system(system)._parameters()):
+    if symbols := numbers.free_symbols(*parameters(require_system(system))):
         names = ", ".join(sorted(map(str, symbols)))
         raise TypeError(f"a simulation needs numbers, but the system holds the symbols {names}")
-    return system._converted(float)
+    return converted(system, float)
 
 
 def generators(seed: Seed, count: int) -> list[np.random.Generator]:
@@ -47,7 +47,7 @@ class Server:
     def __init__(self, system: System, rule: Rule, rng: np.random.Generator, packets: int) -> None:
         self._service, self._rule, self._rng = system.service, rule, rng
         self._total_rate = sum(system.rates)
-        self._shares = np.cumsum(system.rates)[: system._active_sources()[-1] - 1] / self._total_rate
+        self._shares = np.cumsum(system.rates)[: active_sources(system)[-1] - 1] / self._total_rate
         self._now = 0.0
         self._spare_services = np.empty(0)
         self._tosses_coins = rule.is_random
@@ -81,12 +81,12 @@ class Server:
         rule, out = self._rule, self._out
         if rule.code is None:
             count = kernels.serve_in_order(
-                times, sources, self._service._sample(self._rng, len(times)), self._queue, out
+                times, sources, self._service.sample(self._rng, len(times)), self._queue, out
             )
         else:
             # Each arrival and each departure can start one service. What is not used is kept.
             shortfall = 2 * len(times) + self._backlog + 1 - len(self._spare_services)
-            services = np.concatenate([self._spare_services, self._service._sample(self._rng, max(shortfall, 0))])
+            services = np.concatenate([self._spare_services, self._service.sample(self._rng, max(shortfall, 0))])
             coins = self._rng.random(len(times) if self._tosses_coins else 0)
             count, used = kernels.serve_managed(
                 rule.code, rule.theta, rule.lookup, times, sources, coins, services, self._queue, out, aborted

@@ -50,7 +50,7 @@ class Trace:
 
     def peak_age(self) -> Measured:
         """The age just before each delivery that lowers it."""
-        count = np.count_nonzero(self._fresh) - 1
+        count = peak_count(self)
         if not count:
             raise ValueError("there are too few fresh deliveries for a peak: every delivery after the first is stale")
         _, troughs, peaks = self._teeth()
@@ -62,6 +62,18 @@ class Trace:
         ends = np.append(starts[1:], self._received[-1])
         real = ends > starts
         return starts[real], (starts - stamps)[real], (ends - stamps)[real]
+
+
+def peak_count(trace: Trace) -> int:
+    return int(np.count_nonzero(trace._fresh)) - 1
+
+
+def outline(trace: Trace, until: float | None = None) -> tuple[Floats, Floats]:
+    """The corners of the sawtooth. After the last delivery it climbs on, to the time ``until``."""
+    starts, troughs, peaks = trace._teeth()
+    ends = np.array([trace._received[-1], trace._received[-1] if until is None else until])
+    times = np.append(np.column_stack([starts, starts + peaks - troughs]), ends)
+    return times, np.append(np.column_stack([troughs, peaks]), ends - trace._sent.max())
 
 
 def _measured(kind: type[Measured], troughs: Floats, peaks: Floats) -> Measured:

@@ -6,7 +6,7 @@ from .._model.numbers import Scalar
 from .._model.policies import FCFS
 from .._model.service import ServiceTime
 from .._model.service_times import Exponential
-from .._model.system import System
+from .._model.system import System, converted, parameters, require_stable
 
 
 def alike(*values: Scalar) -> list[Scalar]:
@@ -30,8 +30,8 @@ def stable_loads(lam1: Scalar, lam2: Scalar, mu: Scalar) -> list[Scalar]:
 
 def stable_queue(lam1: Scalar, lam2: Scalar, service: ServiceTime) -> System:
     system = System([numbers.positive("lam1", lam1), numbers.non_negative("lam2", lam2)], service, FCFS())
-    system._require_stable()
-    return system._converted(numbers.to_exact if numbers.is_exact(*system._parameters()) else float)
+    require_stable(system)
+    return converted(system, numbers.to_exact if numbers.is_exact(*parameters(system)) else float)
 
 
 def tidy(value: Scalar) -> Scalar:

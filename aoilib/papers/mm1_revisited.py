@@ -4,7 +4,7 @@ The chapter "The same queue, by another road" derives these. The policy is ``FCF
 """
 
 from .._exact.fcfs import limited_table
-from .._exact.shs import SHS
+from .._exact.shs import SHS, from_table
 from .._model import numbers
 from .._model.numbers import Scalar
 from ._arguments import alike, loads, stable_loads, tidy
@@ -16,7 +16,7 @@ def table(lam1: Scalar, lam2: Scalar, mu: Scalar, capacity: int) -> SHS:
     """Table I for a system that holds ``capacity`` packets, with the growth vectors (8)."""
     loads(lam1, lam2, mu)
     lam1, lam2, mu = alike(*(numbers.real("rate", rate) for rate in (lam1, lam2, mu)))
-    return SHS._from_table(limited_table(lam1, lam2, mu, numbers.whole("capacity", capacity, 1)))
+    return from_table(limited_table(lam1, lam2, mu, numbers.whole("capacity", capacity, 1)))
 
 
 def root(lam1: Scalar, lam2: Scalar, mu: Scalar) -> Scalar:

@@ -18,7 +18,7 @@ from .._model.errors import NoExactMethodError
 from .._model.numbers import Scalar
 from .._model.policies import ProbabilisticPreemption
 from .._model.service import ServiceTime
-from .._model.system import System
+from .._model.system import System, active_sources, converted, parameters
 
 __all__ = ["best_theta", "sum_age", "transfer_function"]
 
@@ -48,7 +48,7 @@ def transfer_function(edges: Mapping[tuple[Hashable, Hashable], Scalar], start: 
 def sum_age(rates: Sequence[Scalar], service: ServiceTime, theta: Scalar) -> Scalar:
     """The sum of the mean ages of the sources that send anything, as plotted in Fig. 4."""
     system = System(rates, service, ProbabilisticPreemption(theta))
-    one_of_each = {system.rates[source - 1]: source for source in system._active_sources()}
+    one_of_each = {system.rates[source - 1]: source for source in active_sources(system)}
     return sum(list(system.rates).count(rate) * age(system, source).mean() for rate, source in one_of_each.items())
 
 
@@ -60,9 +60,9 @@ def best_theta(rates: Sequence[float], service: ServiceTime) -> float:
     0.284
     """
     system = System(rates, service, ProbabilisticPreemption(0))
-    if numbers.free_symbols(*system._parameters()):
+    if numbers.free_symbols(*parameters(system)):
         raise TypeError("best_theta searches numerically, so rates and service must hold numbers, not symbols")
-    system = system._converted(float)
+    system = converted(system, float)
 
     def cost(theta: float) -> float:
         try:
@@ -71,7 +71,7 @@ def best_theta(rates: Sequence[float], service: ServiceTime) -> float:
             return math.inf
 
     # There can be more than one dip, and at a high load they crowd towards 0.
-    smallest = min(0.01, 0.01 / (max(system.rates) * system.service._typical()))
+    smallest = min(0.01, 0.01 / (max(system.rates) * system.service.typical()))
     grid = np.unique([*np.linspace(0, 1, 21), *np.geomspace(smallest, 1, round(-5 * math.log10(smallest)))])
     costs = [cost(theta) for theta in grid]
     best = int(np.argmin(costs))

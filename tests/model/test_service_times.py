@@ -34,14 +34,14 @@ class TestAgainstScipy:
     def test_laplace_off_the_real_line(self, service, peer):
         s = 1.5 + 6j
         expected = integral(lambda t: np.exp(-s * t) * peer.pdf(t), peer)
-        assert service._laplace(np.array([s]), 0)[0] == pytest.approx(expected, rel=1e-8)
+        assert service.raw_laplace(np.array([s]), 0)[0] == pytest.approx(expected, rel=1e-8)
 
     def test_survival_transform_keeps_its_digits_near_zero(self, service, peer):
-        found = [service._survival_laplace(np.array([1e-13]), n)[0] for n in (0, 1)]
+        found = [service.survival_laplace(np.array([1e-13]), n)[0] for n in (0, 1)]
         assert found == pytest.approx([peer.mean(), peer.moment(2) / 2], rel=1e-10)
 
     def test_samples(self, service, peer):
-        assert stats.kstest(service._sample(np.random.default_rng(1), 20_000), peer.cdf).pvalue > 1e-3
+        assert stats.kstest(service.sample(np.random.default_rng(1), 20_000), peer.cdf).pvalue > 1e-3
 
 
 def test_a_moment_that_diverges_is_infinite():

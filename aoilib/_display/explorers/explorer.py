@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..figures.plot import Plot
+from ..figures.plot import Plot, series_of
 from ..figures.plot_drawing import draw
 from ..figures.rendering import as_png, house_style, require_alt
 from ..output import emit, in_notebook, is_static
@@ -24,7 +24,7 @@ def explorer(view: Callable[..., Plot], *, alt: str, seed: int = 1, **sliders: S
     scene = Scene(view, sliders, require_alt(alt))
     plot = scene.plot_at(scene.start)
     rng = np.random.default_rng(seed)
-    first = Frame(plot, plot._resolved(rng), plot.note)
+    first = Frame(plot, series_of(plot, rng), plot.note)
     if in_notebook() and not is_static():
         from .live import show_live
 
@@ -38,6 +38,8 @@ def explorer(view: Callable[..., Plot], *, alt: str, seed: int = 1, **sliders: S
 
 def _still(scene: Scene, plot: Plot, frame: Frame) -> str:
     """A picture for print, with a caption in place of the sliders."""
-    settings = "; ".join(f"{slider.label}: {slider._names[slider._start]}" for slider in scene.sliders.values())
+    settings = "; ".join(
+        f"{label}: {names[k]}" for label, names, k in zip(scene.labels, scene.names, scene.start, strict=True)
+    )
     with house_style():
         return as_png([draw(plot, frame.series, caption=f"{settings}. {frame.note}")])

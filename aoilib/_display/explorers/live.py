@@ -7,6 +7,7 @@ import ipywidgets as widgets
 import numpy as np
 from IPython.display import display
 
+from ..figures.plot import simulates
 from .settings import Frame, Scene
 
 
@@ -17,29 +18,28 @@ class LiveExplorer(widgets.VBox):  # type: ignore[misc]
         self._scene, self._rng = scene, np.random.default_rng()
         self.sliders = [
             widgets.SelectionSlider(
-                options=slider._names,
-                index=slider._start,
-                description=slider.label,
+                options=names,
+                index=start,
+                description=label,
                 continuous_update=False,
                 style={"description_width": "initial"},
                 layout={"width": "100%", "max_width": "36em"},
             )
-            for slider in scene.sliders.values()
+            for label, names, start in zip(scene.labels, scene.names, scene.start, strict=True)
         ]
         self.picture = widgets.HTML(layout={"max_width": "42em"})
         self.button = widgets.Button(description="Simulate again")
         for slider in self.sliders:
             slider.observe(self._refresh, "index")
         self.button.on_click(self._refresh)
-        simulates = first.plot is not None and bool(first.plot._pending)
-        super().__init__([*self.sliders, self.picture, *([self.button] if simulates else [])])
+        super().__init__([*self.sliders, self.picture, *([self.button] if simulates(first.plot) else [])])
         self._show(first)
 
     def _refresh(self, _: Any) -> None:
         positions = [slider.index for slider in self.sliders]
         exact = self._scene.frame_at(positions, None)
         self._show(exact)
-        if exact.plot is not None and exact.plot._pending:
+        if simulates(exact.plot):
             self._show(self._scene.frame_at(positions, self._rng, exact.plot))
 
     def _show(self, frame: Frame) -> None:

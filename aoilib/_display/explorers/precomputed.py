@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from ..figures.plot import legend_entries
-from .settings import Frame, Scene, Slider
+from .settings import Frame, Scene
 
 MAX_SETTINGS = 400
 
 
 def static_html(scene: Scene, first: Frame, rng: np.random.Generator) -> str:
     """Sliders, a still, and the data from which ``explorer.js`` draws every setting."""
-    sizes = [len(slider._values) for slider in scene.sliders.values()]
+    sizes = [len(names) for names in scene.names]
     if math.prod(sizes) > MAX_SETTINGS:
         raise ValueError(
             f"the sliders have {math.prod(sizes)} settings, and a static page holds at most {MAX_SETTINGS}"
@@ -27,9 +27,9 @@ def static_html(scene: Scene, first: Frame, rng: np.random.Generator) -> str:
         _frame_data(first if positions == scene.start else scene.frame_at(positions, rng))
         for positions in itertools.product(*map(range, sizes))
     ]
-    data = {"names": [slider._names for slider in scene.sliders.values()], "frames": frames}
+    data = {"names": scene.names, "frames": frames}
     payload = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-    controls = "".join(map(_control, scene.sliders.values()))
+    controls = "".join(map(_control, scene.labels, scene.names, scene.start))
     return (
         f'<div class="aoi-explorer tex2jax_ignore mathjax_ignore"><div class="aoi-controls">{controls}</div>'
         f'<div class="aoi-still">{first.picture(scene.alt)}</div>'
@@ -39,12 +39,12 @@ def static_html(scene: Scene, first: Frame, rng: np.random.Generator) -> str:
     )
 
 
-def _control(slider: Slider) -> str:
+def _control(label: str, names: list[str], start: int) -> str:
     name = f"slider-{uuid.uuid4().hex[:8]}"
     return (
-        f'<label for="{name}">{escape(slider.label)}</label>'
-        f'<input id="{name}" type="range" min="0" max="{len(slider._names) - 1}" value="{slider._start}" '
-        f'autocomplete="off" disabled><span aria-hidden="true">{escape(slider._names[slider._start])}</span>'
+        f'<label for="{name}">{escape(label)}</label>'
+        f'<input id="{name}" type="range" min="0" max="{len(names) - 1}" value="{start}" '
+        f'autocomplete="off" disabled><span aria-hidden="true">{escape(names[start])}</span>'
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._model import numbers
-from ..figures.plot import Plot, Series
+from ..figures.plot import Plot, Series, series_of
 from ..figures.plot_drawing import draw
 from ..figures.rendering import as_html, house_style
 
@@ -55,6 +55,8 @@ class Scene:
 
     def __init__(self, view: Callable[..., Plot], sliders: Mapping[str, Slider], alt: str) -> None:
         self._view, self.sliders, self.alt = view, sliders, alt
+        self.labels = [slider.label for slider in sliders.values()]
+        self.names = [slider._names for slider in sliders.values()]
         self.start = tuple(slider._start for slider in sliders.values())
 
     def plot_at(self, positions: Sequence[int]) -> Plot:
@@ -68,7 +70,7 @@ class Scene:
         """The frame, with simulated points if there is an ``rng``. A known ``plot`` is not computed again."""
         try:
             plot = plot or self.plot_at(positions)
-            return Frame(plot, plot._resolved(rng), plot.note)
+            return Frame(plot, series_of(plot, rng), plot.note)
         except ValueError as error:
             reason = str(error).rstrip(".")
             return Frame(None, [], f"There is nothing to plot at this setting. {reason[:1].upper()}{reason[1:]}.")

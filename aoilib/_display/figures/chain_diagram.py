@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.path import Path
 
-from ..._exact.shs import SHS
+from ..._exact.shs import SHS, table_in
 from ..._model.numbers import Floats
 from .rendering import INK, canvas, plain
 
@@ -24,10 +24,11 @@ Positions = Mapping[Any, tuple[float, float]]
 
 def chain(shs: SHS, *, positions: Positions | None = None, alt: str | None = None) -> None:
     """Show the states and the rates between them. Moves that lower the age are in colour."""
+    transitions, _ = table_in(shs)
     labels: dict[tuple[Hashable, Hashable], list[str]] = defaultdict(list)
-    for origin, target, rate, _ in shs._transitions:
+    for origin, target, rate, _ in transitions:
         labels[origin, target].append(_maths(rate))
-    deliveries = {(t.origin, t.target) for t in shs._transitions if t.reset[0] != 0}
+    deliveries = {(t.origin, t.target) for t in transitions if t.reset[0] != 0}
     names = ", ".join(map(str, shs.states))
     described = alt or f"A Markov chain with the states {names}. Each arrow is a transition, marked with its rate."
     _draw({pair: ", ".join(texts) for pair, texts in labels.items()}, deliveries, positions, described)

@@ -66,13 +66,6 @@ class Plot:
         self._pending.append((label, x, measure))
         return self
 
-    def _resolved(self, rng: np.random.Generator | None) -> list[Series]:
-        """Every series. Without ``rng``, the ones that need a simulation are left out."""
-        series = list(self._series)
-        for label, x, measure in self._pending if rng else []:
-            series += self._with_bars(label, x, [measure(value, rng) for value in x])
-        return series
-
     def _colour(self, label: str) -> str:
         return self._colours.setdefault(label, PALETTE[len(self._colours) % len(PALETTE)])
 
@@ -85,6 +78,18 @@ class Plot:
             Series(label, colour, UNCERTAIN, x[~sure], y[~sure]),
         ]
         return [group for group in groups if len(group.x)]
+
+
+def series_of(plot: Plot, rng: np.random.Generator | None) -> list[Series]:
+    """Every series. Without ``rng``, the ones that need a simulation are left out."""
+    series = list(plot._series)
+    for label, x, measure in plot._pending if rng else []:
+        series += plot._with_bars(label, x, [measure(value, rng) for value in x])
+    return series
+
+
+def simulates(plot: Plot | None) -> bool:
+    return plot is not None and bool(plot._pending)
 
 
 def legend_entries(series: Sequence[Series]) -> list[Series]:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from .plot import LINES, SIMULATED, UNCERTAIN, Plot, Series, legend_entries
+from .plot import LINES, SIMULATED, UNCERTAIN, Plot, Series, legend_entries, series_of
 from .rendering import INK, house_style, plain, require_alt, show_figures
 
 
@@ -20,7 +20,7 @@ def figure(*plots: Plot, alt: str, seed: int = 1) -> None:
         raise TypeError(f"figure takes one or more Plot objects, got {plots!r}")
     rng = np.random.default_rng(seed)
     with house_style():
-        panels = [draw(plot, plot._resolved(rng), width=5.2 if len(plots) == 1 else 4.2) for plot in plots]
+        panels = [draw(plot, series_of(plot, rng), width=5.2 if len(plots) == 1 else 4.2) for plot in plots]
         show_figures(panels, alt, " ".join(plot.note for plot in plots).strip())
 
 

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..._model.numbers import Floats
-from ..._simulation.trace import Trace
+from ..._simulation.trace import Trace, outline, peak_count
 from .plot import LINES
 from .rendering import INK, canvas, house_style, require_alt, show_figures
 
@@ -16,11 +15,12 @@ if TYPE_CHECKING:  # it would load numba
 
 def path(run: "SamplePath", *, alt: str) -> None:
     """Show each packet's stay in the system, and below it the age of each source."""
-    from ..._simulation.path import MAX_DRAWN_PACKETS
+    from ..._simulation.path import MAX_DRAWN_PACKETS, interruptions
 
     require_alt(alt)
     if len(run.source) > MAX_DRAWN_PACKETS:
         raise ValueError(f"a picture holds at most {MAX_DRAWN_PACKETS} packets, and this path has {len(run.source):,}")
+    aborted = interruptions(run)
     with house_style():
         figure = Figure(figsize=(5.2, 5), layout="constrained")
         packets, ages = figure.subplots(2, sharex=True, height_ratios=(1.4, 1))
@@ -33,15 +33,15 @@ def path(run: "SamplePath", *, alt: str) -> None:
             packets.plot(run.delivered[served], rows[served], "|", color=colour, markersize=5)  # however brief
             packets.plot(run.generated[served], rows[served], "o", color=colour, markersize=5)
             packets.plot(run.generated[own & ~kept], rows[own & ~kept], "x", color=colour, markersize=6)
-            cut, begun, ended = run._aborted[own[run._aborted[:, 0].astype(int)]].T
+            cut, begun, ended = aborted[own[aborted[:, 0].astype(int)]].T
             packets.hlines(cut + 1, run.generated[cut.astype(int)], begun, colors=colour, linewidth=1.2)
             packets.hlines(cut + 1, begun, ended, colors=colour, linewidth=5, alpha=0.35)
             if served.sum() > 1:
-                corners = _outline(run.trace(source), until=run.delivered[kept].max())
+                corners = outline(run.trace(source), until=run.delivered[kept].max())
                 ages.plot(*corners, color=colour, linestyle=LINES[k % 4], label=f"source {source}")
         packets.plot([], [], "o-", color=INK, linewidth=1.2, markersize=5, label="arrives, waits")
         packets.plot([], [], color=INK, linewidth=5, solid_capstyle="butt", label="is served")
-        if len(run._aborted):
+        if len(aborted):
             packets.plot([], [], color=INK, linewidth=5, alpha=0.35, solid_capstyle="butt", label="is interrupted")
         if not kept.all():
             packets.plot([], [], "x", color=INK, label="never delivered")
@@ -57,22 +57,14 @@ def path(run: "SamplePath", *, alt: str) -> None:
 
 def sawtooth(trace: Trace, *, alt: str) -> None:
     """Show the age over time, with its peaks and its mean."""
-    times, ages = _outline(trace, until=trace._received[-1])
+    times, ages = outline(trace)
     with canvas(alt) as axes:
         axes.fill_between(times, ages, color="C0", alpha=0.18, linewidth=0)
         axes.plot(times, ages, color="C0", label="age", linewidth=1.9 if len(times) < 200 else 0.8)
         if len(times) < 200:
-            count = np.count_nonzero(trace._fresh) - 1
+            count = peak_count(trace)
             axes.plot(times[1::2][:count], ages[1::2][:count], "D", color="C1", label="peak")
         axes.axhline(trace.age().mean().value, color="C2", linestyle="dashed", label="mean age")
         axes.set(xlabel="time", ylabel="age", ylim=(0, None))
         axes.grid(True)
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
-
-
-def _outline(trace: Trace, until: float) -> tuple[Floats, Floats]:
-    """The corners of the sawtooth. After the last delivery it climbs on, to the time ``until``."""
-    starts, troughs, peaks = trace._teeth()
-    ends = np.array([trace._received[-1], until])
-    times = np.append(np.column_stack([starts, starts + peaks - troughs]), ends)
-    return times, np.append(np.column_stack([troughs, peaks]), ends - trace._sent.max())

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..._exact.shs import SHS
+from ..._exact.shs import SHS, table_in
 from ..._simulation.estimate import Estimate
 from ..output import emit
 
@@ -42,12 +42,13 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 def transitions(shs: SHS) -> None:
     """Show an SHS's transitions: the move, its rate, the reset, and what grows afterwards."""
-    if len(shs._transitions) > MAX_ROWS:
-        raise ValueError(f"a table can show at most {MAX_ROWS} transitions, and this SHS has {len(shs._transitions):,}")
+    moves, growth = table_in(shs)
+    if len(moves) > MAX_ROWS:
+        raise ValueError(f"a table can show at most {MAX_ROWS} transitions, and this SHS has {len(moves):,}")
     rows = []
-    for number, (origin, target, rate, reset) in enumerate(shs._transitions, 1):
+    for number, (origin, target, rate, reset) in enumerate(moves, 1):
         after = _vector(0 if part is None else sp.Symbol(f"x_{part}") for part in reset)
-        rows.append([number, f"{origin} → {target}", rate, after, _vector(shs._growth[target])])
+        rows.append([number, f"{origin} → {target}", rate, after, _vector(growth[target])])
     table(["l", "move", "rate", "new x", "then grows"], rows)
 
 
