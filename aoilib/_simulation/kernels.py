@@ -101,12 +101,12 @@ def serve_managed(
     services: Floats,
     queue: Queue,
     out: Deliveries,
-    aborted: Floats,
+    seen: Floats,
 ) -> tuple[int, int]:
     """Any policy with a bounded queue. Returns the numbers of deliveries and of service times used.
 
-    If ``aborted`` has rows, an arrival that cuts a service short fills in its own with that
-    packet's generation time and the start of that service.
+    If ``seen`` has rows, each arrival fills in its own: the start of the service that it cut
+    short, if it did, and then the generation time of each packet that it found.
     """
     held, born = queue.source, queue.generated
     mask, longest = np.uint32(len(held) - 1), lookup.places.shape[1]
@@ -125,7 +125,10 @@ def serve_managed(
             if rule == BY_TABLE:
                 number = lookup.after_departure[number]
 
-        was_busy, in_service = length > 0, born[front]
+        was_busy = length > 0
+        if len(seen):
+            for place in range(length):
+                seen[k, 1 + place] = born[(front + place) & mask]
         if rule == BY_TABLE:
             outcome = lookup.first_outcome[number, source]
             while len(coins) and lookup.cumulative[outcome] <= coins[k]:
@@ -157,8 +160,8 @@ def serve_managed(
             held[(front + place) & mask], born[(front + place) & mask] = source, now
             length, restart = max(length, place + 1), place == 0
 
-        if len(aborted) and was_busy and (restart or length == 0):
-            aborted[k, 0], aborted[k, 1] = in_service, start
+        if len(seen) and was_busy and (restart or length == 0):
+            seen[k, 0] = start
         if restart:
             start, end = now, now + services[used]
             used += 1

@@ -30,7 +30,7 @@ class SamplePath:
     generated: Floats
     started: Floats
     delivered: Floats
-    _aborted: Floats
+    _seen: Floats  # see serve_managed
 
     def __repr__(self) -> str:
         return f"<sample path of {len(self.source):,} packets under {self.system.policy!r}>"
@@ -41,9 +41,16 @@ class SamplePath:
         return Trace(self.generated[own], self.delivered[own])
 
 
-def interruptions(path: SamplePath) -> Floats:
-    """For a drawing: the packet, start and end of each service that was cut short."""
-    return path._aborted
+def setbacks(path: SamplePath) -> tuple[Floats, Floats]:
+    """For a drawing: the packet, start and end of each service that was cut short, and the time of each drop."""
+    starts, found = path._seen[:, 0], path._seen[:, 1:]
+    cut = np.flatnonzero(~np.isnan(starts))
+    interrupted = np.column_stack([np.searchsorted(path.generated, found[cut, 0]), starts[cut], path.generated[cut]])
+    # A packet that is never delivered is dropped by the last arrival that finds it, or else on its own arrival.
+    dropped = path.generated.copy()
+    arrival, place = np.nonzero(~np.isnan(found))
+    np.maximum.at(dropped, np.searchsorted(path.generated, found[arrival, place]), path.generated[arrival])
+    return interrupted, np.where(np.isnan(path.delivered), dropped, np.nan)
 
 
 def sample_path(system: System, packets: int = 20, seed: Seed = None) -> SamplePath:
@@ -64,13 +71,11 @@ def sample_path(system: System, packets: int = 20, seed: Seed = None) -> SampleP
         packet = np.searchsorted(generated[:count], deliveries.generated)
         started[packet], delivered[packet] = deliveries.started, deliveries.delivered
 
-    aborted = np.empty((0, 3))
-    for chunk in server.advance(packets, note_aborted=packets <= MAX_DRAWN_PACKETS):
+    seen = np.empty((0, 2))
+    for chunk in server.advance(packets, note_seen=packets <= MAX_DRAWN_PACKETS):
         arrived = slice(count, count := count + len(chunk.times))
         source[arrived], generated[arrived] = chunk.sources + 1, chunk.times
         note(chunk.deliveries)
-        if len(cut := np.flatnonzero(~np.isnan(chunk.aborted[:, 0]))):
-            owners = np.searchsorted(generated[:count], chunk.aborted[cut, 0])
-            aborted = np.column_stack([owners, chunk.aborted[cut, 1], chunk.times[cut]])
+        seen = chunk.seen  # a path that can be drawn is a single chunk
     note(server.drain())
-    return SamplePath(system, source, generated, started, delivered, aborted)
+    return SamplePath(system, source, generated, started, delivered, seen)

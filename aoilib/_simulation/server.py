@@ -23,7 +23,7 @@ class Chunk(NamedTuple):
     times: Floats
     sources: Ints
     deliveries: Deliveries
-    aborted: Floats  # see serve_managed
+    seen: Floats  # see serve_managed
 
 
 def numeric(system: System) -> System:
@@ -61,15 +61,15 @@ class Server:
         self._sources = np.empty(size, np.uint32)
         self._out = Deliveries(np.empty(size + self._backlog, np.uint32), *np.empty((3, size + self._backlog)))
 
-    def advance(self, packets: int, note_aborted: bool = False) -> Iterator[Chunk]:
+    def advance(self, packets: int, note_seen: bool = False) -> Iterator[Chunk]:
         for done in range(0, packets, _CHUNK):
             size = min(_CHUNK, packets - done)
             times, sources = self._rng.standard_exponential(size), self._sources[:size]
             picks = self._rng.random(size if len(self._shares) else 0)
             kernels.label_arrivals(times, 1 / self._total_rate, picks, self._shares, self._now, sources)
             self._now = times[-1]
-            aborted = np.full((size * note_aborted, 2), np.nan)
-            yield Chunk(times, sources, self._serve(times, sources, aborted), aborted)
+            seen = np.full((size * note_seen, 2 + self._backlog), np.nan)
+            yield Chunk(times, sources, self._serve(times, sources, seen), seen)
 
     def drain(self) -> Deliveries:
         """What is still delivered if no more packets arrive. The server cannot be used afterwards."""
@@ -77,7 +77,7 @@ class Server:
             return Deliveries(*(column[:0] for column in self._out))  # type: ignore[arg-type]
         return self._serve(np.array([np.inf]), self._sources[:1], np.empty((0, 2)))
 
-    def _serve(self, times: Floats, sources: Ints, aborted: Floats) -> Deliveries:
+    def _serve(self, times: Floats, sources: Ints, seen: Floats) -> Deliveries:
         rule, out = self._rule, self._out
         if rule.code is None:
             count = kernels.serve_in_order(
@@ -89,7 +89,7 @@ class Server:
             services = np.concatenate([self._spare_services, self._service.sample(self._rng, max(shortfall, 0))])
             coins = self._rng.random(len(times) if self._tosses_coins else 0)
             count, used = kernels.serve_managed(
-                rule.code, rule.theta, rule.lookup, times, sources, coins, services, self._queue, out, aborted
+                rule.code, rule.theta, rule.lookup, times, sources, coins, services, self._queue, out, seen
             )
             self._spare_services = services[used:]
         return Deliveries(out.source[:count], out.generated[:count], out.started[:count], out.delivered[:count])

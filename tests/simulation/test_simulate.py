@@ -12,7 +12,7 @@ import aoilib as aoi
 from aoilib._simulation import sawtooth
 from aoilib._simulation.kernels import Deliveries
 from aoilib._simulation.measured import MeasuredAge, MeasuredPeak
-from aoilib._simulation.path import interruptions
+from aoilib._simulation.path import setbacks
 
 QUEUE = exponential([0.2, 0.6], aoi.FCFS())
 BUILT_IN = [aoi.FCFS(), aoi.FCFS(3), aoi.LCFS(True), aoi.LCFS(False), *map(aoi.OnePerSource, (True, False))]
@@ -128,7 +128,7 @@ def test_a_sample_path_is_one_that_a_single_server_could_make(policy):
     assert (path.started[kept] >= path.generated[kept]).all()
     assert path.delivered[kept] - path.started[kept] == pytest.approx(1)
     spells = np.array(
-        sorted([*zip(path.started[kept], path.delivered[kept], strict=True), *map(tuple, interruptions(path)[:, 1:])])
+        sorted([*zip(path.started[kept], path.delivered[kept], strict=True), *map(tuple, setbacks(path)[0][:, 1:])])
     )
     assert (spells[1:, 0] >= spells[:-1, 1] - 1e-12).all()
     assert kept.all() == (policy == aoi.FCFS())

@@ -47,7 +47,7 @@ class Frame(NamedTuple):
 
     def picture(self, alt: str) -> str:
         with house_style():
-            return as_html([draw(self.plot, self.series)], alt) if self.plot else ""
+            return as_html([draw([(self.plot, self.series)])], alt) if self.plot else ""
 
 
 class Scene:

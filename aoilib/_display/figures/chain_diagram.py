@@ -1,7 +1,7 @@
 """Draws the Markov chain of an SHS, or any other small graph with labelled arrows."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Container, Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,8 @@ from matplotlib.path import Path
 
 from ..._exact.shs import SHS, table_in
 from ..._model.numbers import Floats
+from ..colours import source_colour
+from ..saving import Destination
 from .rendering import INK, canvas, plain
 
 MAX_STATES = 16
@@ -22,7 +24,7 @@ _INCHES = 1.45
 Positions = Mapping[Any, tuple[float, float]]
 
 
-def chain(shs: SHS, *, positions: Positions | None = None, alt: str | None = None) -> None:
+def chain(shs: SHS, *, positions: Positions | None = None, alt: str | None = None, save: Destination = None) -> None:
     """Show the states and the rates between them. Moves that lower the age are in colour."""
     transitions, _ = table_in(shs)
     labels: dict[tuple[Hashable, Hashable], list[str]] = defaultdict(list)
@@ -31,36 +33,40 @@ def chain(shs: SHS, *, positions: Positions | None = None, alt: str | None = Non
     deliveries = {(t.origin, t.target) for t in transitions if t.reset[0] != 0}
     names = ", ".join(map(str, shs.states))
     described = alt or f"A Markov chain with the states {names}. Each arrow is a transition, marked with its rate."
-    _draw({pair: ", ".join(texts) for pair, texts in labels.items()}, deliveries, positions, described)
+    _draw({pair: ", ".join(texts) for pair, texts in labels.items()}, deliveries, positions, described, save)
 
 
-def graph(edges: Mapping[tuple[Any, Any], Any], *, alt: str, positions: Positions | None = None) -> None:
+def graph(
+    edges: Mapping[tuple[Any, Any], Any], *, alt: str, positions: Positions | None = None, save: Destination = None
+) -> None:
     """Show a directed graph, given as {(origin, target): a number or a SymPy expression}."""
-    _draw({pair: _maths(weight) for pair, weight in edges.items()}, set(), positions, alt)
+    _draw({pair: _maths(weight) for pair, weight in edges.items()}, set(), positions, alt, save)
 
 
 def _maths(value: Any) -> str:
     return f"${sp.latex(value)}$" if isinstance(value, sp.Expr) else f"{value:.3g}"
 
 
-def _draw(labels: Mapping[tuple[Any, Any], str], marked: set[Any], positions: Positions | None, alt: str) -> None:
+def _draw(
+    labels: Mapping[tuple[Any, Any], str], marked: set[Any], positions: Positions | None, alt: str, save: Destination
+) -> None:
     states = list(dict.fromkeys(state for pair in labels for state in pair))
     if len(states) > MAX_STATES:
         raise ValueError(f"a diagram can show at most {MAX_STATES} states, and this one has {len(states):,}")
     if positions is not None and (missing := [state for state in states if state not in positions]):
         raise ValueError(f"positions must place every state, but lacks {missing}")
-    place = {state: np.array(spot, dtype=float) for state, spot in (positions or _layers(states, labels)).items()}
+    place = {state: np.array(spot, dtype=float) for state, spot in (positions or in_columns(states, labels)).items()}
     spots = np.array(list(place.values()))
     outward = {state: _away(state, place, labels) for state in states}
     reach = [place[q] + outward[q] * 0.62 + side for q in states if (q, q) in labels for side in (-0.14, 0.14)]
     corners = np.vstack([spots - 0.34, spots + 0.34, *reach])
     low, high = corners.min(axis=0), corners.max(axis=0)
     width, height = (high - low) * _INCHES
-    with canvas(alt, width=width, height=height) as axes:
+    with canvas(alt, width=width, height=height, save=save) as axes:
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         axes.axis("off")
         for state in states:
-            axes.add_patch(Circle(tuple(place[state]), _RADIUS, fill=False, edgecolor="C0", linewidth=1.8))
+            axes.add_patch(Circle(tuple(place[state]), _RADIUS, fill=False, edgecolor=INK, linewidth=1.8))
             axes.text(
                 place[state][0],
                 place[state][1],
@@ -74,15 +80,23 @@ def _draw(labels: Mapping[tuple[Any, Any], str], marked: set[Any], positions: Po
         for pair, text in labels.items():
             others = np.vstack([spots, *(curve for other, curve in curves.items() if other != pair)])
             taken.append(
-                _arrow(axes, curves[pair], text, "C1" if pair in marked else INK, pair[0] == pair[1], others, taken)
+                _arrow(
+                    axes,
+                    curves[pair],
+                    text,
+                    source_colour(1) if pair in marked else INK,
+                    pair[0] == pair[1],
+                    others,
+                    taken,
+                )
             )
 
 
-def _layers(states: list[Any], labels: Mapping[tuple[Any, Any], str]) -> dict[Any, tuple[float, float]]:
+def in_columns(states: list[Any], arrows: Container[tuple[Any, Any]]) -> dict[Any, tuple[float, float]]:
     """Columns by the number of moves from the first state."""
     columns = [states[:1]]
     while left := [state for state in states if not any(state in column for column in columns)]:
-        following = [target for origin in columns[-1] for target in left if (origin, target) in labels]
+        following = [target for origin in columns[-1] for target in left if (origin, target) in arrows]
         columns.append(list(dict.fromkeys(following)) or left[:1])
     spread = 1.2 if len(columns) <= 3 else 1.0
     return {

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ..._model import numbers
 from ..._model.numbers import Floats
 from ..._simulation.estimate import Estimate
+from ..colours import FOR_CURVES, source_colour
 
-# Mid-tones, each with a contrast of at least 3:1 on both a white and a dark page.
-PALETTE = ("#2f86d6", "#d9730d", "#2a9d5c", "#a866d9", "#e0527a", "#8c8c8c", "#1b9aaa", "#9a8a1f")
 LINES = ("solid", "dashed", "dashdot", "dotted")
 SIMULATED = "simulated, 95% interval"
 UNCERTAIN = "simulated, no error bar"
@@ -41,10 +41,18 @@ class Plot:
     _pending: list[tuple[str, Any, Callable[..., Estimate]]] = field(default_factory=list, init=False, repr=False)
     _colours: dict[str, str] = field(default_factory=dict, init=False, repr=False)
 
-    def curve(self, label: str, x: Any, y: Any, *, line: str | None = None, like: str | None = None) -> Self:
-        """Add a line. ``y`` is a list, or a function of one x. ``like`` borrows another label's colour."""
-        colour = self._colour(label if like is None else like)
-        line = line or LINES[PALETTE.index(colour) % len(LINES)]
+    def curve(
+        self, label: str, x: Any, y: Any, *, line: str | None = None, like: str | None = None, source: int | None = None
+    ) -> Self:
+        """Add a line. ``y`` is a list, or a function of one x.
+
+        ``like`` borrows another label's colour. A curve that stands for a ``source`` takes that source's colour.
+        """
+        key = label if like is None else like
+        if source is not None:
+            self._colours[key] = source_colour(numbers.whole("source", source, 1))
+        colour = self._colour(key)
+        line = line or LINES[list(self._colours).index(key) % len(LINES)]
         if line not in LINES:
             raise ValueError(f"line must be one of {LINES}, got {line!r}")
         self._series.append(Series(label, colour, line, *_coordinates(x, y)))
@@ -67,7 +75,7 @@ class Plot:
         return self
 
     def _colour(self, label: str) -> str:
-        return self._colours.setdefault(label, PALETTE[len(self._colours) % len(PALETTE)])
+        return self._colours.setdefault(label, FOR_CURVES[len(self._colours) % len(FOR_CURVES)])
 
     def _with_bars(self, label: str, x: Any, estimates: Sequence[Estimate]) -> list[Series]:
         x, y = _coordinates(x, [value for estimate in estimates for value in np.ravel(estimate.value)])

@@ -5,36 +5,58 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from ..saving import Destination, destination
 from .plot import LINES, SIMULATED, UNCERTAIN, Plot, Series, legend_entries, series_of
-from .rendering import INK, house_style, plain, require_alt, show_figures
+from .rendering import INK, house_style, plain, require_alt, show_figure
+
+_TITLE, _CAPTION_LINE = 0.3, 0.17  # heights, in inches
 
 
-def figure(*plots: Plot, alt: str, seed: int = 1) -> None:
+def figure(*plots: Plot, alt: str, seed: int = 1, save: Destination = None) -> None:
     """Show one or more plots as a figure. ``alt`` describes it for those who cannot see it."""
     require_alt(alt)
+    file = destination(save)
     if not plots or not all(isinstance(plot, Plot) for plot in plots):
         raise TypeError(f"figure takes one or more Plot objects, got {plots!r}")
     rng = np.random.default_rng(seed)
+    drawn = [(plot, series_of(plot, rng)) for plot in plots]
+    note = " ".join(plot.note for plot in plots).strip()
     with house_style():
-        panels = [draw(plot, series_of(plot, rng), width=5.2 if len(plots) == 1 else 4.2) for plot in plots]
-        show_figures(panels, alt, " ".join(plot.note for plot in plots).strip())
+        if len(drawn) == 1:
+            show_figure(draw(drawn), alt, file, note=note)
+        else:
+            show_figure(draw(drawn, width=4.2), alt, file, [draw([panel], width=4.2) for panel in drawn], note)
 
 
-def draw(plot: Plot, series: Sequence[Series], width: float = 5.2, caption: str = "") -> Figure:
-    """The margins are fixed, because an automatic layout would double the time of a redraw."""
+def draw(panels: Sequence[tuple[Plot, Sequence[Series]]], width: float = 5.2, caption: str = "") -> Figure:
+    """The panels in rows of two, each ``width`` inches wide."""
+    caption_lines = textwrap.wrap(caption, round(14 * width))
+    height = 3.1 + max(_headroom(*panel, width) for panel in panels) + _CAPTION_LINE * len(caption_lines)
+    rows, columns = (len(panels) + 1) // 2, min(len(panels), 2)
+    sheet = Figure(figsize=(width * columns, height * rows))
+    for panel, place in zip(panels, sheet.subfigures(rows, columns, squeeze=False).flat, strict=False):
+        _paint(place, *panel, width, height, caption_lines)
+    return sheet
+
+
+def _headroom(plot: Plot, series: Sequence[Series], width: float) -> float:
+    labels = [entry.label for entry in legend_entries(series)]
+    return 0.225 * -(-len(labels) // _legend_columns(labels, width)) + 0.1 + _TITLE * bool(plot.title)
+
+
+def _paint(
+    panel: SubFigure, plot: Plot, series: Sequence[Series], width: float, height: float, caption_lines: list[str]
+) -> None:
+    """The margins are fixed, so that the axes of neighbouring panels line up."""
     entries = legend_entries(series)
     columns = _legend_columns([entry.label for entry in entries], width)
-    legend_height = 0.225 * -(-len(entries) // columns) + 0.1
-    title_height = 0.3 if plot.title else 0
-    caption_lines = textwrap.wrap(caption, round(14 * width))
-    caption_height = 0.17 * len(caption_lines)
-    height = 3.1 + legend_height + title_height + caption_height
-    panel = Figure(figsize=(width, height))
-    if caption:
+    title_height = _TITLE * bool(plot.title)
+    caption_height = _CAPTION_LINE * len(caption_lines)
+    if caption_lines:
         panel.text(
             0.5, 0.02 / height, plain("\n".join(caption_lines)), ha="center", va="bottom", size=9, style="italic"
         )
@@ -58,7 +80,6 @@ def draw(plot: Plot, series: Sequence[Series], width: float = 5.2, caption: str 
         anchor = (0.5, 1 - title_height / height)
         spacing = {"columnspacing": 1.0, "handletextpad": 0.5, "borderaxespad": 0}
         panel.legend(handles, labels, loc="upper center", bbox_to_anchor=anchor, ncols=columns, **spacing)
-    return panel
 
 
 def _legend_columns(labels: list[str], width: float) -> int:

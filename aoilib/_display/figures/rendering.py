@@ -11,6 +11,7 @@ import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -19,8 +20,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..colours import PALETTE
 from ..output import emit
-from .plot import PALETTE
+from ..saving import Destination, destination
 
 INK = "#1a1b1c"
 
@@ -57,21 +59,30 @@ def require_alt(alt: object) -> str:
 
 
 @contextmanager
-def canvas(alt: str, *, width: float = 5.2, height: float = 3.2) -> Iterator[Axes]:
+def canvas(alt: str, *, width: float = 5.2, height: float = 3.2, save: Destination = None) -> Iterator[Axes]:
     """Matplotlib axes to draw on freely, shown at the end of the ``with`` block.
 
-    Colours "C0", "C1", ... suit both themes, and so does ``INK``.
+    Colours "C0", "C1", ... suit both themes, and so does ``INK``. The first three stand for sources 1 to 3.
     """
     require_alt(alt)
+    file = destination(save)
     with house_style():
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure.add_subplot()
-        show_figures([figure], alt)
+        show_figure(figure, alt, file)
 
 
-def show_figures(figures: Sequence[Figure], alt: str, note: str = "") -> None:
+def show_figure(whole: Figure, alt: str, file: Path | None, panels: Sequence[Figure] = (), note: str = "") -> None:
+    """A page gets the ``panels`` of a figure that has them, so that it can wrap them."""
+    write(whole, file)
     caption = f'<p class="tex2jax_ignore mathjax_ignore">{escape(note)}</p>' if note else ""
-    emit({"text/plain": f"[Figure: {alt}]", "text/html": as_html(figures, alt) + caption, "image/png": as_png(figures)})
+    emit(
+        {
+            "text/plain": f"[Figure: {alt}]",
+            "text/html": as_html(panels or [whole], alt) + caption,
+            "image/png": as_png(whole),
+        }
+    )
 
 
 def as_html(figures: Sequence[Figure], alt: str) -> str:
@@ -81,18 +92,18 @@ def as_html(figures: Sequence[Figure], alt: str) -> str:
     return f'<div class="aoi-figure" role="img" aria-label="{escape(alt)}" style="{style}">{panels}</div>'
 
 
-def as_png(figures: Sequence[Figure]) -> str:
-    """The panels in rows of two, on white, in base 64."""
-    panels = []
-    for figure in figures:
-        figure.savefig(buffer := io.BytesIO(), format="png", dpi=170, facecolor="white")
-        panels.append(Image.open(buffer))
-    width, height = max(panel.width for panel in panels), max(panel.height for panel in panels)
-    sheet = Image.new("RGB", (width * min(len(panels), 2), height * ((len(panels) + 1) // 2)), "white")
-    for k, panel in enumerate(panels):
-        sheet.paste(panel, (k % 2 * width, k // 2 * height))
-    sheet.save(buffer := io.BytesIO(), format="png", dpi=(200, 200))
+def as_png(figure: Figure) -> str:
+    """On white, in base 64."""
+    figure.savefig(buffer := io.BytesIO(), format="png", dpi=170, facecolor="white")
+    # The stated resolution sets the size in the PDF.
+    Image.open(buffer).convert("RGB").save(buffer := io.BytesIO(), format="png", dpi=(200, 200))
     return base64.b64encode(buffer.getvalue()).decode()
+
+
+def write(figure: Figure, file: Path | None) -> None:
+    """Save the figure on white, if there is a file to save it to."""
+    if file is not None:
+        figure.savefig(file, dpi=200, facecolor="white")
 
 
 def _svg(figure: Figure, share: bool) -> str:

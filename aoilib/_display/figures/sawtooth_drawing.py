@@ -1,70 +1,82 @@
-"""Draws the packets and sawtooth of a short run."""
+"""Draws the packets and the sawtooth of a short run."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._simulation.trace import Trace, outline, peak_count
+from ..colours import FOR_CURVES, source_colour
+from ..saving import Destination, destination
 from .plot import LINES
-from .rendering import INK, canvas, house_style, require_alt, show_figures
+from .rendering import INK, canvas, house_style, require_alt, show_figure
 
 if TYPE_CHECKING:  # it would load numba
     from ..._simulation.path import SamplePath
 
 
-def path(run: "SamplePath", *, alt: str) -> None:
+def path(run: "SamplePath", *, alt: str, save: Destination = None) -> None:
     """Show each packet's stay in the system, and below it the age of each source."""
-    from ..._simulation.path import MAX_DRAWN_PACKETS, interruptions
-
     require_alt(alt)
+    file = destination(save)
+    with house_style():
+        show_figure(draw_path(run), alt, file)
+
+
+def draw_path(run: "SamplePath", height: float = 5) -> Figure:
+    from ..._simulation.path import MAX_DRAWN_PACKETS, setbacks
+
     if len(run.source) > MAX_DRAWN_PACKETS:
         raise ValueError(f"a picture holds at most {MAX_DRAWN_PACKETS} packets, and this path has {len(run.source):,}")
-    aborted = interruptions(run)
-    with house_style():
-        figure = Figure(figsize=(5.2, 5), layout="constrained")
-        packets, ages = figure.subplots(2, sharex=True, height_ratios=(1.4, 1))
-        rows, kept = np.arange(1, len(run.source) + 1), ~np.isnan(run.delivered)
-        for k, source in enumerate(np.unique(run.source)):
-            own, colour = run.source == source, f"C{k}"
-            served = own & kept
-            packets.hlines(rows[served], run.generated[served], run.started[served], colors=colour, linewidth=1.2)
-            packets.hlines(rows[served], run.started[served], run.delivered[served], colors=colour, linewidth=5)
-            packets.plot(run.delivered[served], rows[served], "|", color=colour, markersize=5)  # however brief
-            packets.plot(run.generated[served], rows[served], "o", color=colour, markersize=5)
-            packets.plot(run.generated[own & ~kept], rows[own & ~kept], "x", color=colour, markersize=6)
-            cut, begun, ended = aborted[own[aborted[:, 0].astype(int)]].T
-            packets.hlines(cut + 1, run.generated[cut.astype(int)], begun, colors=colour, linewidth=1.2)
-            packets.hlines(cut + 1, begun, ended, colors=colour, linewidth=5, alpha=0.35)
-            if served.sum() > 1:
-                corners = outline(run.trace(source), until=run.delivered[kept].max())
-                ages.plot(*corners, color=colour, linestyle=LINES[k % 4], label=f"source {source}")
-        packets.plot([], [], "o-", color=INK, linewidth=1.2, markersize=5, label="arrives, waits")
-        packets.plot([], [], color=INK, linewidth=5, solid_capstyle="butt", label="is served")
-        if len(aborted):
-            packets.plot([], [], color=INK, linewidth=5, alpha=0.35, solid_capstyle="butt", label="is interrupted")
-        if not kept.all():
-            packets.plot([], [], "x", color=INK, label="never delivered")
-        packets.set(ylabel="packet", ylim=(len(rows) + 1, 0), yticks=rows[:: max(1, len(rows) // 4)])
-        ages.set(xlabel="time", ylabel="age", ylim=(0, None))
-        for axes in (packets, ages):
-            axes.grid(True, axis="x")
-            if axes.get_legend_handles_labels()[0]:
-                columns = 2 if len(axes.get_legend_handles_labels()[0]) == 4 else 3
-                axes.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=columns, columnspacing=1)
-        show_figures([figure], alt)
+    figure = Figure(figsize=(5.2, height), layout="constrained")
+    packets, ages = figure.subplots(2, sharex=True, height_ratios=(1.4, 1))
+    interrupted, dropped = setbacks(run)
+    rows, kept = np.arange(1, len(run.source) + 1), ~np.isnan(run.delivered)
+    for k, source in enumerate(np.unique(run.source)):
+        own, colour = run.source == source, source_colour(source)
+        served, lost = own & kept, own & ~kept
+        packets.hlines(rows[own], run.generated[own], np.where(kept, run.started, dropped)[own], colour, linewidth=1.2)
+        packets.hlines(rows[served], run.started[served], run.delivered[served], colors=colour, linewidth=5)
+        packets.plot(run.delivered[served], rows[served], "|", color=colour, markersize=5)  # however brief
+        admitted = served | (lost & (dropped > run.generated))
+        packets.plot(run.generated[admitted], rows[admitted], "o", color=colour, markersize=5)
+        packets.plot(dropped[lost], rows[lost], "x", color=colour, markersize=6)
+        cut, begun, ended = interrupted[own[interrupted[:, 0].astype(int)]].T
+        packets.hlines(cut + 1, begun, ended, colors=colour, linewidth=5, alpha=0.35)
+        if served.sum() > 1:
+            corners = outline(run.trace(source), until=run.delivered[kept].max())
+            ages.plot(*corners, color=colour, linestyle=LINES[k % 4], label=f"source {source}")
+    packets.plot([], [], "o-", color=INK, linewidth=1.2, markersize=5, label="arrives, waits")
+    packets.plot([], [], color=INK, linewidth=5, solid_capstyle="butt", label="is served")
+    if len(interrupted):
+        packets.plot([], [], color=INK, linewidth=5, alpha=0.35, solid_capstyle="butt", label="is interrupted")
+    if not kept.all():
+        packets.plot([], [], "x", color=INK, label="is dropped or replaced")
+    packets.set(ylabel="packet", ylim=(len(rows) + 1, 0), yticks=rows[:: max(1, len(rows) // 4)])
+    ages.set(xlabel="time", ylabel="age", ylim=(0, None))
+    for axes in (packets, ages):
+        _add_legend(axes)
+    return figure
 
 
-def sawtooth(trace: Trace, *, alt: str) -> None:
+def _add_legend(axes: Axes) -> None:
+    axes.grid(True, axis="x")
+    if labels := axes.get_legend_handles_labels()[1]:
+        columns = 2 if len(labels) == 4 else 3
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=columns, columnspacing=1)
+
+
+def sawtooth(trace: Trace, *, alt: str, save: Destination = None) -> None:
     """Show the age over time, with its peaks and its mean."""
     times, ages = outline(trace)
-    with canvas(alt) as axes:
-        axes.fill_between(times, ages, color="C0", alpha=0.18, linewidth=0)
-        axes.plot(times, ages, color="C0", label="age", linewidth=1.9 if len(times) < 200 else 0.8)
+    with canvas(alt, save=save) as axes:
+        axes.fill_between(times, ages, color=source_colour(1), alpha=0.18, linewidth=0)
+        axes.plot(times, ages, color=source_colour(1), label="age", linewidth=1.9 if len(times) < 200 else 0.8)
         if len(times) < 200:
             count = peak_count(trace)
-            axes.plot(times[1::2][:count], ages[1::2][:count], "D", color="C1", label="peak")
-        axes.axhline(trace.age().mean().value, color="C2", linestyle="dashed", label="mean age")
+            axes.plot(times[1::2][:count], ages[1::2][:count], "D", color=FOR_CURVES[2], label="peak")
+        axes.axhline(trace.age().mean().value, color=FOR_CURVES[0], linestyle="dashed", label="mean age")
         axes.set(xlabel="time", ylabel="age", ylim=(0, None))
         axes.grid(True)
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)

@@ -3,12 +3,14 @@
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Rectangle
 
+from ..colours import source_colour
+from ..saving import Destination
 from .rendering import INK, canvas, plain
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
-def system(*, sources: int, places: int | None, rule: str = "") -> None:
+def system(*, sources: int, places: int | None, rule: str = "", save: Destination = None) -> None:
     """Show sources, a waiting room of so many ``places`` (None for no limit), a server and a monitor."""
     if not 1 <= sources <= 4 or not 0 <= (places or 0) <= 4:
         raise ValueError(f"a diagram has room for 1 to 4 sources and up to 4 places, got {sources} and {places}")
@@ -18,14 +20,16 @@ def system(*, sources: int, places: int | None, rule: str = "") -> None:
     senders = f"{sources} sources send" if sources > 1 else "A source sends"
     alt = f"{senders} packets to one server with {room}, and on to a monitor. {rule}"
     top = max(0.3 * sources, 0.45)
-    with canvas(alt.strip(), height=2 * top * 0.9 + 0.65) as axes:
+    with canvas(alt.strip(), height=2 * top * 0.9 + 0.65, save=save) as axes:
         axes.set(xlim=(0, 5.6), ylim=(-top - 0.6, top + 0.05), aspect="equal")
         axes.axis("off")
         boxes = 4 if places is None else places
         entrance = 3.3 - 0.3 * boxes
         for k in range(sources):
             y = 0.3 * (sources - 1) - 0.6 * k
-            axes.add_patch(Rectangle((0.03, y - 0.2), 1.0, 0.4, fill=False, edgecolor=f"C{k}", linewidth=1.8))
+            axes.add_patch(
+                Rectangle((0.03, y - 0.2), 1.0, 0.4, fill=False, edgecolor=source_colour(k + 1), linewidth=1.8)
+            )
             axes.text(0.53, y, f"source {k + 1}", ha="center", va="center")
             _arrow(axes, (1.05, y), (entrance - 0.03, y / 4))
             axes.text(1.4, y + (0.08 if y >= 0 else -0.22), "λ" + str(k + 1).translate(_SUBSCRIPTS) * (sources > 1))
