@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 BUILD := $(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
 
 # Settings such as SUBMISSIONS reach the commands through the environment, so no shell reads a file name as code.
@@ -17,10 +18,12 @@ test: book .venv/.developers .venv-grader/.ready  ## Run every test
 test-thorough: book .venv/.developers  ## Rehearse Binder in a clean environment, run every download, and check the PDF
 	$(BIN)/pytest -m thorough
 
-lint: .venv/.developers  ## Check style and types
+lint: .venv/.developers node_modules/.ready  ## Check style and types
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(NODE) npx --no-install eslint
+	$(NODE) npx --no-install tsc --checkJs
 
 lab: .venv/.readers  ## Open the chapters in JupyterLab
 	$(BIN)/python .binder/open_as_notebooks.py
@@ -57,6 +60,10 @@ clean:  ## Remove what was built. Marks are kept.
 
 .venv/.developers: requirements-dev.txt .venv/.readers
 	$(BIN)/pip install --quiet -r requirements-dev.txt
+	touch $@
+
+node_modules/.ready: package-lock.json .venv/.developers
+	$(NODE) npm ci --ignore-scripts --loglevel error
 	touch $@
 
 .venv-grader/.ready: requirements-grader.txt

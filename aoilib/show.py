@@ -1,5 +1,10 @@
-"""Figures, explorers, tables and formulas, for a notebook or for the book."""
+"""The player, figures, explorers, questions, tables and formulas, for a notebook or for the book.
 
+Each figure takes ``save=``, the name of a PNG, SVG or PDF file to write.
+"""
+
+from ._display.editors.policy_editor import policy_editor
+from ._display.editors.table_editor import table_editor
 from ._display.explorers.explorer import explorer
 from ._display.explorers.settings import Slider
 from ._display.figures.chain_diagram import chain, graph
@@ -10,6 +15,8 @@ from ._display.figures.sawtooth_drawing import path, sawtooth
 from ._display.figures.system_diagram import system
 from ._display.maths.formulas import equations, formulas
 from ._display.maths.tables import table, transitions
+from ._display.player.player import player
+from ._display.questions.question import question
 
 __all__ = [
     "INK",
@@ -23,8 +30,12 @@ __all__ = [
     "formulas",
     "graph",
     "path",
+    "player",
+    "policy_editor",
+    "question",
     "sawtooth",
     "system",
     "table",
+    "table_editor",
     "transitions",
 ]

@@ -19,6 +19,7 @@ import jupytext
 import psutil
 from playwright.sync_api import sync_playwright
 
+from aoilib._display.explorers.frames import live_frames
 from aoilib._display.explorers.settings import Scene
 
 from .timing import Figure, wall_seconds
@@ -88,11 +89,11 @@ def _static_redraws(html: Path) -> list[float]:
 
 
 def _kernel_redraws() -> list[float]:
-    """Runs each chapter, and times what its explorers do between a move and the first picture."""
+    """Runs each chapter, and times what its explorers do between a move and the first reply."""
     times = []
 
     def redraw(scene: Scene) -> None:
-        scene.frame_at(scene.start, None).picture(scene.alt)
+        next(live_frames(scene, scene.start))
 
     def timed(view: Callable[..., Any], *, alt: str, **sliders: Any) -> None:
         times.append(1000 * wall_seconds(partial(redraw, Scene(view, sliders, alt)), rounds=3))

@@ -2,16 +2,14 @@
 
 import re
 import shutil
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
 
-from aoilib.web import ASSETS
+from aoilib.web import page_script, style
 
-# The theme lets a keyboard scroll wide code, but looks for it only when the window's size changes.
-_ON_UNFOLD = 'document.addEventListener("toggle", () => window.dispatchEvent(new Event("resize")), true);'
+_ASSETS = Path(__file__).with_name("assets")
 _SOLUTION = re.compile(r"^(:::\{solution-start\}.*\n(?::\w+:.*\n)*)((?s:.*?))^:::$", re.MULTILINE)
 
 
@@ -19,6 +17,7 @@ def connect(app: Sphinx) -> None:
     app.connect("source-read", _keep_solution_text)
     app.connect("builder-inited", _add_assets)
     app.connect("html-page-context", _choose_scripts, priority=900)
+    app.connect("build-finished", _empty_the_icon_script)
 
 
 def _keep_solution_text(app: Sphinx, page: str, source: list[str]) -> None:
@@ -30,16 +29,25 @@ def _add_assets(app: Sphinx) -> None:
     if app.builder.format != "html":
         return
     static = Path(app.outdir) / "_static"
-    shutil.copytree(ASSETS, static, dirs_exist_ok=True)
-    (static / "plotly.min.js").write_bytes((files("plotly") / "package_data" / "plotly.min.js").read_bytes())
-    app.add_css_file("aoilib.css", priority=900)
-    app.add_js_file(None, body=_ON_UNFOLD)
+    shutil.copytree(_ASSETS, static, dirs_exist_ok=True)
+    (static / "aoilib.js").write_text(page_script(), encoding="utf-8")
+    (static / "aoilib.css").write_text(style(), encoding="utf-8")
+    for sheet in ("aoilib.css", "book.css"):
+        app.add_css_file(sheet, priority=900)
+    app.add_js_file("book.js", loading_method="defer")
+
+
+def _empty_the_icon_script(app: Sphinx, error: Exception | None) -> None:
+    """The theme's templates load half a megabyte of icons as a script. Its icon font draws the same ones."""
+    scripts = Path(app.outdir) / "_static" / "scripts"
+    if (scripts / "fontawesome.js").exists():
+        (scripts / "fontawesome.js").write_text("")
+        (scripts / "fontawesome.js.map").unlink(missing_ok=True)
 
 
 def _choose_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object) -> None:
-    if 'class="aoi-explorer' in context.get("body", ""):
-        app.add_js_file("plotly.min.js", loading_method="defer")
-        app.add_js_file("explorer.js", loading_method="defer")
+    if 'class="aoi-part' in context.get("body", ""):
+        app.add_js_file("aoilib.js", loading_method="defer", priority=100)  # before MathJax, which is slow
     # Thebe is not used, and its scripts raise an error on every page.
     for key in ("script_files", "css_files"):
         context[key][:] = [asset for asset in context.get(key, []) if not _is_thebe(asset)]

@@ -9,7 +9,7 @@ from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.texescape import escape
 
-_VERDICT = re.compile(r"(Agrees|Differs|Too noisy to tell)(, as expected)?(?=[:.])")
+_LEAD = re.compile(r"(Agrees|Differs|Too noisy to tell)(, as expected)?(?=[:.])|Question(?=:)")
 
 
 def connect(app: Sphinx) -> None:
@@ -25,7 +25,7 @@ class _ForPrint(SphinxPostTransform):
             if "cell_input" in cell["classes"] and cell.parent.get("hide_mode") == "input":
                 cell.parent.remove(cell)
             elif "cell_output" in cell["classes"]:
-                _set_verdicts_as_text(cell)
+                _set_sentences_as_text(cell)
                 for image in cell.findall(nodes.image):
                     image["align"] = "center"
         self._make_preface()
@@ -48,10 +48,11 @@ class _ForPrint(SphinxPostTransform):
                 page.insert(0, _tex(rf"\part{{{escape(caption, self.config.latex_engine)}}}"))
 
 
-def _set_verdicts_as_text(output: nodes.Element) -> None:
+def _set_sentences_as_text(output: nodes.Element) -> None:
+    """Verdicts and questions would otherwise be set as a program's output."""
     for block in list(output.findall(nodes.literal_block)):
-        if verdict := _VERDICT.match(text := block.astext()):
-            sentence = nodes.paragraph("", "", nodes.strong("", verdict[0]), nodes.Text(text[verdict.end() :]))
+        if lead := _LEAD.match(text := block.astext()):
+            sentence = nodes.paragraph("", "", nodes.strong("", lead[0]), nodes.Text(text[lead.end() :]))
             block.parent.replace(block, nodes.block_quote("", sentence))
 
 

@@ -23,7 +23,7 @@ _MAX_ARRIVALS = 150_000  # states times sources, when each must be put to on_arr
 Table: TypeAlias = tuple[list[Transition], dict[State, tuple[int, ...]]]
 
 
-class _Occupancy(NamedTuple):
+class Occupancy(NamedTuple):
     sources: Sources
     ranks: tuple[int, ...]  # 1 for the oldest useful packet, 2 for the next, and 0 if not useful
 
@@ -31,6 +31,10 @@ class _Occupancy(NamedTuple):
         """Sources from the server backwards. A prime marks a fresher packet, and a star a stale one."""
         marks = ["*" if s == tracked and not rank else "′" * (rank - 1) for s, rank in zip(*self, strict=True)]
         return " ".join(f"{source}{mark}" for source, mark in zip(self.sources, marks, strict=True)) or "idle"
+
+
+# The source that sends (None if a service ends), which of the policy's outcomes it is, its chance, and its result.
+Step: TypeAlias = tuple[int | None, int, Scalar, Occupancy, Reset]
 
 
 def table_of(system: System, tracked: int) -> Table:
@@ -47,14 +51,12 @@ def table_of(system: System, tracked: int) -> Table:
     except TooManyStatesError as error:
         raise NoExactMethodError(f"{error}, the limit of states for an exact result: use simulate") from None
     width = 1 + max(map(len, moves))
-    states = [_Occupancy((), ())]
+    states = [Occupancy((), ())]
     names = {states[0]: states[0].name(tracked)}
     transitions = []
     for state in states:  # the list grows as states turn up
-        events = list(_arrivals(state, tracked, moves, system))
-        if state.sources:
-            events.append((system.service.rate, *_departure(state)))
-        for rate, target, reset in events:
+        for source, _, chance, target, reset in steps_from(state, tracked, moves):
+            rate = system.service.rate if source is None else _product(system.rates[source - 1], chance)
             if target not in names:
                 names[target] = target.name(tracked)
                 states.append(target)
@@ -67,23 +69,23 @@ def table_of(system: System, tracked: int) -> Table:
     return transitions, {names[s]: (1, *(min(rank, 1) for rank in s.ranks), *padding)[:width] for s in states}
 
 
-def _arrivals(
-    state: _Occupancy, tracked: int, moves: Moves, system: System
-) -> Iterator[tuple[Scalar, _Occupancy, Reset]]:
+def steps_from(state: Occupancy, tracked: int, moves: Moves) -> Iterator[Step]:
+    """Everything that can happen next, in the order of the table's rows."""
     newcomer = len(state.sources)
     for source, outcomes in moves[state.sources].items():
         ranks = (*state.ranks, newcomer + 1 if source == tracked else 0)
-        for chance, places, queue in outcomes:
+        for choice, (chance, places, queue) in enumerate(outcomes):
             reset = (0, *(place + 1 if ranks[place] and place != newcomer else None for place in places))
-            target = _Occupancy(queue, _renumbered([ranks[place] for place in places]))
-            yield _product(system.rates[source - 1], chance), target, reset
+            yield source, choice, chance, Occupancy(queue, _renumbered([ranks[place] for place in places])), reset
+    if state.sources:
+        yield None, 0, 1, *_departure(state)
 
 
-def _departure(state: _Occupancy) -> tuple[_Occupancy, Reset]:
+def _departure(state: Occupancy) -> tuple[Occupancy, Reset]:
     delivered = state.ranks[0]
     ranks = [rank if rank > delivered else 0 for rank in state.ranks[1:]]
     reset = (1 if delivered else 0, *(place if rank else None for place, rank in enumerate(ranks, 2)))
-    return _Occupancy(state.sources[1:], _renumbered(ranks)), reset
+    return Occupancy(state.sources[1:], _renumbered(ranks)), reset
 
 
 def _renumbered(ranks: list[int]) -> tuple[int, ...]:

@@ -6,14 +6,15 @@ batches are nearly independent of each other, and the scatter between them is ho
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from .._model import numbers
 from .._model.numbers import Floats
+from .._model.system import System
 
 BATCHES = 64
 MIN_BATCHES = 10
@@ -47,6 +48,22 @@ class Estimate:
         else:
             text = f"{rounded_to(self.value, self.stderr)} ± {self.stderr:.2g}"
         return f"{text} (no error bar: {self.caveat})" if self.caveat else text
+
+
+class Experiment(NamedTuple):
+    """What it takes to measure the same age, or peak age, again."""
+
+    system: System
+    packets: int
+    source: int
+    peak: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SimulatedMean(Estimate):
+    """A mean that remembers where it came from, so that a page can repeat its simulation."""
+
+    experiment: Experiment = field(kw_only=True)
 
 
 def rounded_to(value: float, error: float) -> str:

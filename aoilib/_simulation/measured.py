@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 from .._model import numbers
 from .._model.numbers import Floats
-from .estimate import MIN_BATCHES, MIN_PER_BATCH, Estimate, for_each, from_batches
+from .estimate import MIN_BATCHES, MIN_PER_BATCH, Estimate, Experiment, SimulatedMean, for_each, from_batches
 
 
 class Tally(NamedTuple):
@@ -27,9 +27,17 @@ class Tally(NamedTuple):
 class Measured(ABC):
     """A measured distribution. It has the methods of an exact one, and each returns an ``Estimate``."""
 
-    def __init__(self, troughs: Tally, peaks: Tally, batches: int, doubt: Callable[[int], str | None]) -> None:
+    def __init__(
+        self,
+        troughs: Tally,
+        peaks: Tally,
+        batches: int,
+        doubt: Callable[[int], str | None],
+        experiment: Experiment | None = None,
+    ) -> None:
         """``doubt(n)`` gives any reason to distrust an average of n-th powers."""
         self._troughs, self._peaks, self._batches, self._doubt = troughs, peaks, batches, doubt
+        self._experiment = experiment
         self._teeth = self._total(peaks, 1)
 
     def __repr__(self) -> str:
@@ -42,7 +50,8 @@ class Measured(ABC):
     def moment(self, n: int) -> Estimate:
         """The mean of the n-th power."""
         n = numbers.whole("n", n, 0)
-        return from_batches(np.divide, [self._power(n), self._power(0)], self._caveat(n))
+        estimate = from_batches(np.divide, [self._power(n), self._power(0)], self._caveat(n))
+        return SimulatedMean(**vars(estimate), experiment=self._experiment) if n == 1 and self._experiment else estimate
 
     def var(self) -> Estimate:
         """The variance."""

@@ -29,7 +29,7 @@ class Rule(NamedTuple):
 
 
 def rule_for(system: System) -> Rule:
-    none = _lookup({}, 0)
+    none = lookup_of({}, 0)
     match built_in(system.policy):
         case FCFS(capacity=capacity):
             return Rule(None, capacity or 0, False, 0.0, none)
@@ -48,10 +48,10 @@ def rule_for(system: System) -> Rule:
             f"{error}, the limit for simulating your own policy: keep fewer packets, or use fewer sources"
         ) from None
     longest = max(1, *map(len, moves))
-    return Rule(kernels.BY_TABLE, longest, _always_interrupts(moves), 0.0, _lookup(moves, len(system.rates)))
+    return Rule(kernels.BY_TABLE, longest, always_interrupts(moves), 0.0, lookup_of(moves, len(system.rates)))
 
 
-def _lookup(moves: Moves, source_count: int) -> Lookup:
+def lookup_of(moves: Moves, source_count: int) -> Lookup:
     number = {queue: k for k, queue in enumerate(moves)}  # the empty queue comes first
     first_outcome = np.zeros((len(moves), source_count), dtype=np.uint32)
     cumulative: list[float] = []
@@ -75,7 +75,7 @@ def _lookup(moves: Moves, source_count: int) -> Lookup:
     return Lookup(first_outcome, np.array(cumulative, dtype=float), after, places, after_departure)
 
 
-def _always_interrupts(moves: Moves) -> bool:
+def always_interrupts(moves: Moves) -> bool:
     """Whether arrivals alone can, from any queue, displace the packet in service."""
     steps = [(queue, outcome) for queue, answers in moves.items() for part in answers.values() for outcome in part]
     displacing = [queue for queue, outcome in steps if outcome.places[:1] != (0,)]

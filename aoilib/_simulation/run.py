@@ -11,7 +11,8 @@ import numpy as np
 from .._model import numbers
 from .._model.numbers import Floats
 from .._model.system import System, checked_source, require_stable
-from .estimate import BATCHES, Estimate, from_batches
+from .doubts import infinite_variance
+from .estimate import BATCHES, Estimate, Experiment, from_batches
 from .measured import Measured, MeasuredAge, MeasuredPeak
 from .progress import Progress
 from .rules import Rule, rule_for
@@ -118,16 +119,14 @@ class Run:
                 f"source {source} had too few deliveries to measure an age: "
                 "simulate more packets, or see whether the policy starves it"
             )
-        return kind(troughs, peaks, BATCHES, partial(self._doubt, kind is MeasuredPeak))
+        peak = kind is MeasuredPeak
+        experiment = Experiment(self.system, self.packets, source, peak)
+        return kind(troughs, peaks, BATCHES, partial(self._doubt, peak), experiment)
 
     def _doubt(self, peak: bool, n: int) -> str | None:
         """Why an average of n-th powers may not be trusted, judging from the system alone."""
-        service = self.system.service
-        # One service of length S lifts the age to about S. It stays there for about as long,
-        # or for just one peak if no backlog can form. The variance needs the square of that.
-        order = 2 * n if peak and self._longest else 2 * n + 2
-        if not self._interrupts and service.moment(order) == math.inf:
-            return f"its variance is infinite, because the service time has no moment of order {order}"
+        if not self._interrupts and (reason := infinite_variance(self.system.service, n, peak and self._longest > 0)):
+            return reason
         needed = 20 * self._memory() * _STREAMS * _STRETCHES
         if self.packets < needed:
             return f"the run is too short for a load of {self.system.load:.4g}, which needs {needed:,.0f} packets"

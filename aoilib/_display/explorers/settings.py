@@ -7,12 +7,10 @@ import numpy as np
 
 from ..._model import numbers
 from ..figures.plot import Plot, Series, series_of
-from ..figures.plot_drawing import draw
-from ..figures.rendering import as_html, house_style
 
 
 class Slider:
-    """A slider that steps through ``values``. A dict gives each value a name to show."""
+    """A slider that steps through ``values``. A dict gives each value a name, and makes a row of buttons."""
 
     def __init__(self, label: str, values: Iterable[Any] | Mapping[str, Any], start: Any = None) -> None:
         self.label = label
@@ -21,6 +19,7 @@ class Slider:
         else:
             self._values = [_tidy(value) for value in numbers.sequence("values", values)]
             self._names = [_name(value) for value in self._values]
+        self._is_choice = isinstance(values, Mapping) or all(isinstance(value, str) for value in self._values)
         if len(set(self._names)) < max(2, len(self._names)):
             raise ValueError(f"values must be two or more different settings, got {self._names}")
         if start is not None and _name(_tidy(start)) not in self._names:
@@ -45,10 +44,6 @@ class Frame(NamedTuple):
     series: list[Series]
     note: str
 
-    def picture(self, alt: str) -> str:
-        with house_style():
-            return as_html([draw([(self.plot, self.series)])], alt) if self.plot else ""
-
 
 class Scene:
     """A view and its sliders."""
@@ -57,6 +52,7 @@ class Scene:
         self._view, self.sliders, self.alt = view, sliders, alt
         self.labels = [slider.label for slider in sliders.values()]
         self.names = [slider._names for slider in sliders.values()]
+        self.choices = [slider._is_choice for slider in sliders.values()]
         self.start = tuple(slider._start for slider in sliders.values())
 
     def plot_at(self, positions: Sequence[int]) -> Plot:

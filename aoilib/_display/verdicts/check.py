@@ -4,8 +4,9 @@ from html import escape
 from typing import Any
 
 from ..._model import numbers
-from ..output import emit
+from ..output import emit, is_static
 from .compare import AGREES, DIFFERS, TOO_NOISY, Verdict, compare
+from .rerun import rerun_html
 
 _HEADINGS = {AGREES: ("✓", "Agrees"), DIFFERS: ("≠", "Differs"), TOO_NOISY: ("?", "Too noisy to tell")}
 _COLOURS = {AGREES: "#2e9e5b", DIFFERS: "#3f8fd2", TOO_NOISY: "#c98a00"}
@@ -49,7 +50,8 @@ def check(
     if expect != AGREES:
         heading += ", as expected" if verdict.kind == expect else f', but "{expect}" was expected'
     text = f"{heading}{': ' if label else ''}{label}. {verdict.detail}"
-    emit({"text/plain": text, "text/html": _html(verdict, heading, label, passed=verdict.kind == expect)})
+    rerun = rerun_html(first, second, expect, resolution) if is_static() else ""
+    emit({"text/plain": text, "text/html": _html(verdict, heading, label, passed=verdict.kind == expect) + rerun})
     if verdict.kind != expect:
         error = CheckError(text)
         error.verdict = verdict.kind

@@ -8,7 +8,7 @@ import sympy as sp
 
 from ..._model import numbers
 from ..._model.algebra import factor
-from ..._simulation.estimate import Estimate, rounded_to
+from ..._simulation.estimate import Estimate, SimulatedMean, rounded_to
 
 AGREES, DIFFERS, TOO_NOISY = "agrees", "differs", "too noisy"
 
@@ -25,7 +25,7 @@ class Verdict(NamedTuple):
 
 def compare(first: Any, second: Any, resolution: float, rtol: float) -> Verdict:
     """The worst verdict over all entries of two results of the same shape."""
-    left, right = _entries(first), _entries(second)
+    left, right = entries(first), entries(second)
     if not left or len(left) != len(right):
         raise ValueError(
             f"the two sides must have the same, non-zero number of values, got {len(left)} and {len(right)}"
@@ -45,7 +45,10 @@ def compare(first: Any, second: Any, resolution: float, rtol: float) -> Verdict:
     return worst._replace(detail=f"{share} pairs. {which}: {worst.detail[0].lower()}{worst.detail[1:]}")
 
 
-def _entries(result: Any) -> list[Any]:
+def entries(result: Any) -> list[Any]:
+    """The single values that a result holds."""
+    if isinstance(result, SimulatedMean):
+        return [result]
     if isinstance(result, Estimate):
         pairs = zip(np.ravel(result.value), np.ravel(result.stderr), strict=True)
         return [
@@ -53,7 +56,7 @@ def _entries(result: Any) -> list[Any]:
         ]
     if isinstance(result, list | tuple | np.ndarray | sp.MatrixBase | sp.Tuple):
         items = result.flat if isinstance(result, np.ndarray) else result
-        return [entry for item in items for entry in _entries(item)]
+        return [entry for item in items for entry in entries(item)]
     if isinstance(result, bool) or not isinstance(result, int | float | np.integer | np.floating | sp.Expr):
         raise TypeError(f"check compares numbers, SymPy expressions and estimates, or lists of them; got {result!r}")
     if result != result or (isinstance(result, sp.Expr) and result.has(sp.nan)):

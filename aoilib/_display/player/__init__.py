@@ -1,0 +1,1 @@
+"""The player: one system, running, in views that share one clock."""

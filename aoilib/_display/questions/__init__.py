@@ -1,0 +1,1 @@
+"""Boxes in which the reader guesses or answers."""
