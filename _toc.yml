@@ -2,10 +2,12 @@ format: jb-book
 root: chapters/intro
 parts:
   - caption: Foundations
+    numbered: 1
     chapters:
       - file: chapters/sawtooth
       - file: chapters/shs
   - caption: Five papers
+    numbered: 1
     chapters:
       - file: chapters/fcfs-multi-source
       - file: chapters/mm1-revisited
@@ -13,6 +15,7 @@ parts:
       - file: chapters/mgf-two-source
       - file: chapters/probabilistic-preemption
   - caption: The laboratory
+    numbered: 1
     chapters:
       - file: chapters/design
       - file: chapters/choosing

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ._display.verdicts.check import CheckError, check
+from ._display.verdicts.derivation import Derivation
 from ._exact.distribution import Distribution
 from ._exact.shs import SHS
 from ._exact.solve import age, peak_age
@@ -27,6 +28,7 @@ __all__ = [
     "LCFS",
     "SHS",
     "CheckError",
+    "Derivation",
     "Deterministic",
     "Distribution",
     "Estimate",

@@ -29,6 +29,7 @@ VERDICTS = [
     (1 / x + 0.5, (2 + x) / (2 * x), "agrees"),
     (sp.sin(x) ** 2, 1 - sp.cos(x) ** 2, "agrees"),
     (x, x * (1 + sp.Rational(1, 10**15)), "differs"),
+    (x + 1, x + 2, "differs"),
     (sp.Max(x, 100), 100, "too noisy"),
 ]
 

@@ -1,16 +1,17 @@
 """Shows SymPy expressions, breaking the long ones over several lines."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from html import escape
 from typing import Any
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from ..._exact.shs import SHS
-from ..output import emit
+from ..output import emit, is_static
 
-_LINE_WIDTH = 62  # in characters, about what a printed page holds
+_LINE_WIDTH, _PHONE_WIDTH = 56, 30  # in characters: about what a printed page holds, and a phone
 
 
 def formulas(named: Mapping[Any, Any]) -> None:
@@ -42,10 +43,36 @@ def _product(side: sp.Expr) -> str:
 
 def _show(pairs: Iterable[tuple[str, sp.Expr]]) -> None:
     named = list(pairs)
-    lines = [line for name, value in named for line in _lines(name, value)]
+    wide = _aligned([line for name, value in named for line in _lines(name, value, _LINE_WIDTH)])
+    bundle = {
+        "text/plain": "\n".join(f"{name} = {value}" for name, value in named),
+        "text/latex": rf"$\displaystyle {wide}$",
+    }
+    if is_static():
+        # On a phone a name takes a line of its own, if its value needs the room.
+        narrow = _aligned([_stacked(line) for name, value in named for line in _lines(name, value, _PHONE_WIDTH)])
+        if max(_width(value) + _name_width(name) for name, value in named) > _PHONE_WIDTH:
+            bundle["text/html"] = "".join(
+                rf'<div class="math aoi-{kind}">\[{escape(tex)}\]</div>'
+                for kind, tex in [("wide", wide), ("narrow", narrow)]
+            )
+    emit(bundle)
+
+
+def _aligned(lines: list[str]) -> str:
     body = r" \\[0.6ex] ".join(lines)
-    text = "\n".join(f"{name} = {value}" for name, value in named)
-    emit({"text/plain": text, "text/latex": rf"$\displaystyle \begin{{aligned}} {body} \end{{aligned}}$"})
+    return rf"\begin{{aligned}} {body} \end{{aligned}}"
+
+
+def _name_width(name: str) -> float:
+    return len(
+        re.sub(r"\\(?:text|mathrm|left|right)|[{}_^]", "", re.sub(r"\\(?!text|mathrm|left|right)[A-Za-z]+", "x", name))
+    )
+
+
+def _stacked(line: str) -> str:
+    name, _, value = line.partition("&")
+    return rf"&{name} \\ &\quad {value}" if _name_width(name) > 7 else f"&{name}{value}"
 
 
 def _width(expression: sp.Expr) -> float:
@@ -66,29 +93,42 @@ def _width(expression: sp.Expr) -> float:
     return sum(map(_width, expression.args)) + 3 if expression.args else len(str(expression))
 
 
-def _lines(name: str, value: sp.Expr) -> list[str]:
-    if _width(value) <= _LINE_WIDTH:
+def _lines(name: str, value: sp.Expr, room: float, names: Iterator[str] | None = None) -> list[str]:
+    if _width(value) <= room:
         return [f"{name} &= {_latex(value)}"]
     if value.is_Add:
-        return _wrapped(name, value)
-    # Give the longest sum in a product or a fraction a name, and a few lines of its own.
-    sums = [factor for factor in sp.Mul.make_args(value) if factor.is_Add]
-    if not sums:
-        return [f"{name} &= {_latex(value)}"]
-    longest = max(sums, key=_width)
-    stand_in = sp.Symbol(r"\mathcal{N}")
-    shortened = sp.Mul(*(stand_in if factor == longest else factor for factor in sp.Mul.make_args(value)))
-    return [f"{name} &= {_latex(shortened)}", *_wrapped(rf"\text{{where }} {stand_in}", longest)]
+        return _wrapped(name, value.as_ordered_terms(), room, _signed)
+    names = names or (rf"\mathcal{{{letter}}}" for letter in "NDPQRUVW")
+    top, bottom = sp.fraction(value)
+    if bottom == 1 and all(_width(factor) + 2 <= room for factor in sp.Mul.make_args(value)):
+        return _wrapped(name, value.as_ordered_factors(), room, _multiplied)
+    # Give each part that is too long a name, and a few lines of its own.
+    parts = {}
+    for factor in [*sp.Mul.make_args(top), *sp.Mul.make_args(bottom)]:
+        if factor.as_base_exp()[0].is_Add and _width(factor) + 2 > room:
+            parts[factor.as_base_exp()[0]] = sp.Symbol(next(names))
+    top, bottom = top.xreplace(parts), bottom.xreplace(parts)
+    if bottom != 1:
+        whole = {side: sp.Symbol(next(names)) for side in (top, bottom) if side.is_Mul and _width(side) > room}
+        top, bottom, parts = whole.get(top, top), whole.get(bottom, bottom), whole | parts
+    lines = [f"{name} &= {_latex(top / bottom)}"]
+    return lines + [line for part, stand_in in parts.items() for line in _lines(str(stand_in), part, room, names)]
 
 
-def _wrapped(name: str, total: sp.Expr) -> list[str]:
+def _wrapped(name: str, pieces: list[sp.Expr], room: float, write: Callable[[sp.Expr], str]) -> list[str]:
+    """The terms of a sum, or the factors of a product, in as many lines as they need."""
     rows: list[list[sp.Expr]] = [[]]
-    for term in total.as_ordered_terms():
-        if rows[-1] and sum(_width(part) + 2 for part in [*rows[-1], term]) > _LINE_WIDTH:
+    for piece in pieces:
+        if rows[-1] and sum(_width(part) + 2 for part in [*rows[-1], piece]) > room:
             rows.append([])
-        rows[-1].append(term)
-    texts = [" ".join(_signed(term) for term in row) for row in rows]
-    return [f"{name} &= {texts[0].removeprefix('+')}", *(rf"&\quad {text}" for text in texts[1:])]
+        rows[-1].append(piece)
+    first, *others = (" ".join(map(write, row)) for row in rows)
+    goes_on = r"&\quad \times" if write is _multiplied else r"&\quad"
+    return [f"{name} &= {first.removeprefix('+')}", *(f"{goes_on} {text}" for text in others)]
+
+
+def _multiplied(factor: sp.Expr) -> str:
+    return rf"\left({_latex(factor)}\right)" if factor.is_Add or factor.is_negative else _latex(factor)
 
 
 def _latex(expression: sp.Expr) -> str:

@@ -46,24 +46,30 @@ def check(
     if not isinstance(label, str):
         raise TypeError(f"label must be text, got {label!r}: give resolution and rtol by name")
     verdict = compare(first, second, numbers.positive("resolution", resolution), numbers.non_negative("rtol", rtol))
+    announce(verdict, label, expect, rerun=rerun_html(first, second, expect, resolution) if is_static() else "")
+
+
+def announce(verdict: Verdict, label: str, expect: str = AGREES, rerun: str = "", equations: str = "") -> None:
+    """Show the verdict, and raise a CheckError if it is the wrong one. ``equations`` is a record for the build."""
     heading = _HEADINGS[verdict.kind][1]
     if expect != AGREES:
         heading += ", as expected" if verdict.kind == expect else f', but "{expect}" was expected'
     text = f"{heading}{': ' if label else ''}{label}. {verdict.detail}"
-    rerun = rerun_html(first, second, expect, resolution) if is_static() else ""
-    emit({"text/plain": text, "text/html": _html(verdict, heading, label, passed=verdict.kind == expect) + rerun})
+    emit({"text/plain": text, "text/html": _html(verdict, heading, label, verdict.kind == expect, equations) + rerun})
     if verdict.kind != expect:
         error = CheckError(text)
         error.verdict = verdict.kind
         raise error
 
 
-def _html(verdict: Verdict, heading: str, label: str, passed: bool) -> str:
+def _html(verdict: Verdict, heading: str, label: str, passed: bool, equations: str) -> str:
     colour = _COLOURS[verdict.kind] if passed else _FAILED
     style = f"border-left:4px solid {colour};background:{colour}1a;padding:.4em .7em;margin:.3em 0;border-radius:3px"
     bound = "" if verdict.bound is None else f' data-bound="{verdict.bound:.3g}"'
+    record = f' data-equations="{escape(equations)}"' if equations else ""
     return (
-        f'<div class="aoi-check tex2jax_ignore mathjax_ignore" data-verdict="{verdict.kind}"{bound} style="{style}">'
+        f'<div class="aoi-check tex2jax_ignore mathjax_ignore" data-verdict="{verdict.kind}"{bound}{record} '
+        f'style="{style}">'
         f'<strong><span aria-hidden="true">{_HEADINGS[verdict.kind][0] if passed else "✗"}</span> {escape(heading)}'
         f"</strong>{': ' if label else ''}{escape(label)}<br><small>{escape(verdict.detail)}</small></div>"
     )

@@ -127,8 +127,9 @@ def _symbolic(first: Any, second: Any) -> Verdict:
     symbols = sorted(difference.free_symbols, key=str)
     if len({str(symbol) for symbol in symbols}) < len(symbols):
         raise ValueError(f"the two sides use different symbols with the same name, among {symbols}: define them once")
+    cancelled = sorted(numbers.free_symbols(left, right) - set(symbols), key=str)  # each side needs them to be a number
     for attempt in range(1, 4):
-        point = {symbol: _trial_value(symbol, attempt, k) for k, symbol in enumerate(symbols)}
+        point = {symbol: _trial_value(symbol, attempt, k) for k, symbol in enumerate([*symbols, *cancelled])}
         values = [side.subs(point).evalf(40) for side in (left, right)]
         if all(v.is_number and v.is_finite for v in values) and abs(values[0] - values[1]) > 1e-30 * max(
             *map(abs, values), 1e-30
