@@ -179,7 +179,7 @@ class _Reader:
         self.need("{")
         start = self.at
         while self.peek() not in signs:
-            self.need(self.peek() or signs[0])
+            self.need(signs[0] if self.peek() in ("}", "") else self.peek())
         variable = self.tokens[start : self.at]
         self.take()
         return variable, self.items("{")[0]
