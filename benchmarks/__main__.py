@@ -1,9 +1,9 @@
-"""Prints the table in docs/benchmarks.md. Name ``simulator``, ``solver`` or ``book`` to run only that part."""
+"""Prints the table in docs/benchmarks.md. Name some of the parts below to run only those."""
 
 import sys
 from importlib import import_module
 
-PARTS = ("simulator", "solver", "book")
+PARTS = ("simulator", "solver", "player", "book")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -13,6 +13,8 @@ import aoilib as aoi
 
 ROOT = Path(__file__).parents[1]
 
+HOSTILE = '</script><b id="x">$\\oops'
+
 # Computed independently of aoilib. Moments are good to 1e-9 relative, and CDF values to 1e-7.
 REFERENCE = json.loads((ROOT / "tests" / "reference-values.json").read_text())
 
@@ -64,6 +66,15 @@ def require(program, *other_names):
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 NOTEBOOKS = [page for page in PAGES if "kernelspec" in (ROOT / f"{page}.md").read_text()[:300]]
 
+TEACHING = [page for page in NOTEBOOKS if "\n## Exercises" in (ROOT / f"{page}.md").read_text()]
+
+
+# The page asks for fresh seeds, and a test must get the same ones each time.
+SEEDED = """{
+    let count = 0;
+    crypto.getRandomValues = (array) => array.map(() => Math.imul(++count, 0x9e3779b1));
+}"""
+
 
 def open_page(browser, address, allowed, **options):
     """A page that may reach only ``allowed``. Whatever goes wrong on it is added to its ``faults``."""
@@ -76,6 +87,7 @@ def open_page(browser, address, allowed, **options):
         page.faults.append(f"outside request: {route.request.url}")
         return route.abort()
 
+    page.add_init_script(SEEDED)
     page.route("**/*", guard)
     page.on("pageerror", lambda error: page.faults.append(f"script error: {error}"))
     page.on("console", lambda message: message.type == "error" and page.faults.append(f"console: {message.text}"))

@@ -112,7 +112,9 @@ def test_wheel_holds_the_assets_and_needs_no_book_tools(wheel):
     with zipfile.ZipFile(wheel) as archive:
         names = archive.namelist()
         metadata = archive.read(next(name for name in names if name.endswith("METADATA"))).decode()
-    assert {"aoilib/py.typed", "aoilib/_display/assets/explorer.js", "aoilib/_display/assets/aoilib.css"} <= set(names)
+    assets = [file for ending in ("js", "css", "typed") for file in (ROOT / "aoilib").rglob(f"*.{ending}")]
+    assert len(assets) > 20
+    assert {file.relative_to(ROOT).as_posix() for file in assets} <= set(names)
     assert all(name.startswith("aoilib") for name in names)
     assert [name for name in names if name.endswith(".py") and "sphinx" in (ROOT / name).read_text().lower()] == []
     assert not re.search(r"Requires-Dist: (jupyter|sphinx|nbgrader|plotly)", metadata)

@@ -3,17 +3,7 @@ import http.server
 import threading
 
 import pytest
-from examples import ROOT, require
-from playwright.sync_api import sync_playwright
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = require("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
-        yield browser
-        browser.close()
+from examples import ROOT
 
 
 @pytest.fixture(scope="module")

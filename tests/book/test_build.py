@@ -50,7 +50,28 @@ def test_a_wrong_formula_in_a_real_chapter_fails_the_build(book):
     assert wrong != chapter
     result = build(book, wrong)
     assert result.returncode != 0
-    assert "Differs: our mean age against equation (12)" in result.stdout + result.stderr
+    assert "Differs: our mean age against" in result.stdout + result.stderr
+
+
+EQUATIONS = (
+    CHAPTER.format(code='aoi.Derivation({}).check(r"2 + 2 = 4 \\tag{1.1}")')
+    + """
+$$2 + 2 = 4 \\tag{1.1}$$
+
+See (1.1), and `(1.2)`.
+"""
+)
+
+
+def test_a_numbered_equation_is_linked_and_a_slip_in_it_fails_the_build(book):
+    assert build(book, EQUATIONS).returncode == 0
+    page = (book / "_build" / "html" / "page.html").read_text()
+    assert page.count('id="eq-1-1"') == page.count('href="#eq-1-1"') == 1
+    slips = EQUATIONS.replace("$$2 + 2", "$$2 + 3").replace("See (1.1)", "See (1.3)") + "\n$$1 = 1 \\tag{1.2}$$\n"
+    result = build(book, slips, "--keep-going")
+    assert result.returncode != 0
+    for fault in ("(1.1) is not the TeX", "(1.2) is not the TeX", "undefined label: 'eq-1-3'"):
+        assert fault in result.stdout + result.stderr
 
 
 def test_a_warning_in_a_cell_fails_the_build_every_time(book):
@@ -81,6 +102,7 @@ def test_a_change_to_the_library_leaves_no_stale_output(book):
         file.write('__version__ = "changed"\n')
     assert build(book, chapter, GITHUB_REPOSITORY="owner/name").returncode == 0
     assert "version changed" in page.read_text()
+    assert 'href="https://github.com/owner/name"' in page.read_text()
     assert "mybinder.org/v2/gh/owner/name/HEAD?urlpath=lab/tree/page.md" in page.read_text()
 
 

@@ -46,7 +46,7 @@ def jupyterlab(python, folder, home):
 
 
 def run_in_lab(browser, lab, name):
-    """Opens the chapter by the path in its Binder link, runs it all, reads it, and moves each first slider."""
+    """Opens the chapter by the path in its Binder link, runs it all, reads it, and tries each widget."""
     address, token = lab
     path = parse_qs(urlparse(binder_link("owner/name", f"{name}.md")).query)["urlpath"][0]
     # The window is tall enough to hold the whole notebook, since JupyterLab draws only what is in view.
@@ -76,21 +76,29 @@ def run_in_lab(browser, lab, name):
     for opening in re.findall(r":class: dropdown\n\n([A-Za-z ]{25})", source):
         assert opening not in text, "a solution is exposed"
 
-    explorers = page.locator(".widget-vbox")
+    explorers = page.locator(".aoi-explorer")
     expect(explorers).to_have_count(source.count("show.explorer("))
     for explorer in explorers.all():
-        picture = explorer.locator(".widget-html")
-        lines = "(e) => [...e.querySelectorAll('path[clip-path]')].map((p) => p.getAttribute('d')).join()"
-        expect(picture.locator("svg")).to_be_visible()
-        before, handle = picture.evaluate(lines), explorer.get_by_role("slider").first
-        handle.press("ArrowRight")
-        page.wait_for_function(f"([e, before]) => ({lines})(e) !== before", arg=[picture.element_handle(), before])
-        expect(picture.locator("svg")).to_be_visible()
+        drawing, slider = explorer.locator(".aoi-present"), explorer.get_by_role("slider").first
+        before = drawing.inner_html()
+        slider.press("ArrowRight")
+        expect(drawing).not_to_have_js_property("innerHTML", before, timeout=60_000)
+        expect(explorer).not_to_have_attribute("aria-busy", "true", timeout=60_000)
+    players = page.locator(".aoi-player")
+    expect(players).to_have_count(source.count("show.player(") + source.count("show.policy_editor("))
+    for player in players.all():
+        player.get_by_role("button", name="Step").press("Enter")
+        expect(player.locator(".aoi-story")).to_contain_text(re.compile("arrives|is delivered"))
+    expect(page.locator(".aoi-question")).to_have_count(source.count("show.question("))
+    for field in page.locator(".aoi-question input").all():
+        field.press_sequentially("-1,5")
+        field.press("Enter")
+        expect(page.locator(".aoi-question", has=page.locator("input:focus"))).to_contain_text("-1.5 is too low")
     page.evaluate(f"{panel}.sessionContext.shutdown()")
     page.close()
 
 
-def test_a_chapter_runs_in_jupyterlab_with_live_sliders(browser, tmp_path):
+def test_a_chapter_runs_in_jupyterlab_with_live_widgets(browser, tmp_path):
     shutil.copytree(ROOT / "chapters", tmp_path / "chapters")  # JupyterLab saves by itself
     subprocess.run([sys.executable, ROOT / ".binder" / "open_as_notebooks.py"], check=True)
     with jupyterlab(sys.executable, tmp_path, tmp_path) as lab:
@@ -102,7 +110,9 @@ def binder(tmp_path_factory):
     """What Binder does: a clean environment, its requirements, and then postBuild."""
     home = tmp_path_factory.mktemp("binder")
     repository = shutil.copytree(
-        ROOT, home / "repository", ignore=shutil.ignore_patterns(".venv*", "_build", ".git", "__pycache__")
+        ROOT,
+        home / "repository",
+        ignore=shutil.ignore_patterns(".venv*", "_build", "node_modules", ".git", "__pycache__"),
     )
     subprocess.run([sys.executable, "-m", "venv", home / "env"], check=True)
     environment = {**os.environ, "PATH": f"{home / 'env' / 'bin'}{os.pathsep}{os.environ['PATH']}"}

@@ -21,12 +21,12 @@ PROSE = """() => {
     copy.querySelectorAll("pre, code, script, .math").forEach((e) => e.remove());
     return copy.textContent;
 }"""
-CLIPPED = """() => [...document.querySelectorAll("article :is(.admonition, .proof, .aoi-explorer, .aoi-figure, p, li)")]
+CLIPPED = """() => [...document.querySelectorAll("article :is(.admonition, .proof, .aoi-part, .aoi-figure, p, li)")]
     .filter((e) => e.scrollWidth > e.clientWidth + 2 && e.clientWidth && getComputedStyle(e).overflowX !== "auto")
     .map((e) => e.textContent.slice(0, 80))"""
 # The insides of drawings and formulas are most of a page, and axe-core would take minutes to walk them.
 HOLLOW = """() => {
-    const parts = [...document.querySelectorAll(".aoi-figure svg, mjx-math")];
+    const parts = [...document.querySelectorAll(".aoi-figure svg, svg.aoi-drawing, mjx-math")];
     const boxes = parts.map((e) => e.getBoundingClientRect());
     parts.forEach((e, k) => {
         Object.assign(e.style, { width: `${boxes[k].width}px`, height: `${boxes[k].height}px` });
@@ -45,9 +45,11 @@ ONE_TOKEN_OF_EACH_KIND = """() => {
     }
     document.querySelectorAll(".highlight pre").forEach((e) => e.normalize());
 }"""
-DRAWING = (
-    "(root) => [root.className, ...[...root.querySelectorAll('.aoi-plot .trace path')].map((p) => p.outerHTML)].join()"
-)
+DRAWING = "(root) => root.querySelector('.aoi-note').textContent + root.querySelector('.aoi-present').innerHTML"
+# Each formula that is too wide for its place.
+OVERFLOWING = """() => [...document.querySelectorAll("article mjx-math")]
+    .filter((e) => e.offsetWidth > e.closest("div.math, .cell_output, p, td, th, li").clientWidth + 2)
+    .map((e) => e.parentElement.textContent.slice(0, 60))"""
 
 
 def settle(page):
@@ -56,19 +58,28 @@ def settle(page):
     page.wait_for_timeout(600)  # the theme reacts after 300 ms
 
 
-def move_every_slider(page):
+def move_every_control(page):
     for explorer in page.locator(".aoi-explorer").all():
-        expect(explorer.locator(".aoi-plot .legend")).to_be_visible()
-        assert all(explorer.locator(f".aoi-plot .{axis}title").text_content() for axis in "xy")
+        expect(explorer.locator(".aoi-legend")).to_be_visible()
+        assert all(explorer.locator(f".aoi-{axis}label").text_content() for axis in "xy")
+        axes = explorer.locator(".aoi-axes").text_content()
+
+        def look(explorer=explorer, axes=axes):
+            assert "aoi-empty" not in explorer.get_attribute("class") or "load is" in explorer.inner_text()
+            assert explorer.locator(".aoi-axes").text_content() == axes
+            return explorer.evaluate(DRAWING)
+
+        for group in explorer.locator(".aoi-choice").all():
+            drawings = [button.press("Enter") or look() for button in group.get_by_role("button").all()]
+            assert len(set(drawings)) == len(drawings), "two choices give the same plot"
         for slider in explorer.get_by_role("slider").all():
-            start, drawings = slider.input_value(), []
-            slider.press("Home")
-            for _ in range(int(slider.get_attribute("max")) + 1):
-                drawings.append(explorer.evaluate(DRAWING))
-                assert "aoi-empty" not in explorer.get_attribute("class") or "load is" in explorer.inner_text()
-                slider.press("ArrowRight")
+            start, keys = slider.input_value(), ["Home", *["ArrowRight"] * int(slider.get_attribute("max"))]
+            drawings = [slider.press(key) or look() for key in keys]
             assert len(set(drawings)) == len(drawings), "two settings of a slider give the same plot"
             slider.fill(start)
+    for player in page.locator(".aoi-player").all():
+        player.get_by_role("button", name="Step").press("Enter")
+        expect(player.locator(".aoi-story")).to_contain_text(re.compile("arrives|is delivered"))
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -79,8 +90,9 @@ def test_page_on_a_phone(browser, site, name):
     assert re.findall(r".{0,20}(?:\$|\\[a-z]+\{|:::|``).{0,20}", page.evaluate(PROSE)) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert page.evaluate(CLIPPED) == []
+    assert len(page.evaluate(OVERFLOWING)) <= page.locator("article div.math:visible").count() / 10
     assert page.locator(".aoi-explorer").count() >= (ROOT / f"{name}.md").read_text().count("show.explorer(")
-    move_every_slider(page)
+    move_every_control(page)
     assert page.faults == []
     page.close()
 
@@ -91,12 +103,12 @@ def test_page_from_disk_is_accessible_in_both_themes(browser, name):
     folder = (ROOT / "_build" / "html").as_uri()
     page = open_page(browser, f"{folder}/{name}.html", folder, viewport=WIDE, reduced_motion="reduce")
     settle(page)
+    assert page.evaluate(OVERFLOWING) == []
     page.add_style_tag(content="* { transition: none !important }")
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
     ink = page.evaluate("getComputedStyle(document.querySelector('article p')).color")
     inks = "(selector) => [...document.querySelectorAll(selector)].map((e) => getComputedStyle(e).fill)"
-    assert set(page.evaluate(inks, ".aoi-plot .xtick text, .aoi-figure g[style*='currentColor']")) <= {ink}
-    page.evaluate("document.querySelectorAll('.aoi-plot').forEach((e) => e.replaceWith(e.cloneNode()))")
+    assert set(page.evaluate(inks, ".aoi-axes text, .aoi-figure g[style*='currentColor']")) <= {ink}
     page.evaluate(HOLLOW)
     page.evaluate(ONE_TOKEN_OF_EACH_KIND)
     page.add_script_tag(content=(files("axe_playwright_python") / "axe.min.js").read_text())

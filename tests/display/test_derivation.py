@@ -21,6 +21,7 @@ STEPS = aoi.Derivation(
         r"\mathrm{E}[": mean,
         r"\text{brief}": (0, t),
         r"\sum_c": [1, 2],
+        r"\sum_q w_q": 5,
     }
 )
 
@@ -37,6 +38,7 @@ TRUE = [
     (r"u_{k+1} = u_k/3", "k+1", "k-1"),
     (r"\sum_{i=0}^{3} \binom{3}{i} x^i = (1 + x)^3", "^{3}", "^{2}"),
     (r"\sum_c v_{c,1} = 23", "c,1", "1,c"),
+    (r"\sum_q w_q + 1 = 6", "6", "5"),
     (r"\lambda_1^2 = 4\lambda^2 = \lambda_{1}\lambda_1", r"\lambda_1^2", r"\lambda^2"),
     (r"\lim_{x \to \infty} \frac{2x}{x + 1} = \sqrt{4} = 3!/3", "3!", "3"),
     (r"[x, 0] + 2\,[0, t] = [x, 2t]", "[x, 2t]", "[2t, x]"),

@@ -4,26 +4,24 @@ import re
 import numpy as np
 import pytest
 import sympy as sp
-from examples import exponential
+from examples import HOSTILE, exponential
 from IPython import display
+from ipywidgets import Widget
 
 import aoilib as aoi
 from aoilib import show
 from aoilib._display import output
-from aoilib._display.explorers import explorer
-from aoilib._display.explorers import live as widgets
-
-HOSTILE = '</script><b id="x">$\\oops'
+from aoilib._display.browser import part
+from aoilib._display.browser.widget import PartWidget
 
 
 @pytest.fixture
 def shown(monkeypatch):
     """What a notebook would have been sent."""
     sent = []
-    for module in (output, explorer):
+    for module in (output, part):
         monkeypatch.setattr(module, "in_notebook", lambda: True)
     monkeypatch.setattr(display, "display", lambda bundle, **_: sent.append(bundle))
-    monkeypatch.setattr(widgets, "display", sent.append)
     return sent
 
 
@@ -44,30 +42,30 @@ def test_a_static_explorer_holds_every_setting_and_a_still(shown, monkeypatch):
     explore()
     (bundle,) = shown
     frames = json.loads(re.search(r'json">(.*?)</script>', bundle["text/html"])[1])["frames"]
-    curve, points = frames[1]["series"]
-    assert curve[4][0] == pytest.approx(9.35826, rel=1e-5)
-    assert abs(points[4][0] - 9.35826) < 2 * points[5][0] < 2
-    assert "series" not in frames[2]
-    assert "load is 1.1" in frames[2]["note"]
+    curve, points = frames["1"]["series"]
+    assert curve["y"][0] == pytest.approx(9.35826, rel=1e-5)
+    assert abs(points["y"][0] - 9.35826) < 2 * points["error"][0] < 2
+    assert "series" not in frames["2"]
+    assert "load is 1.1" in frames["2"]["note"]
     assert bundle["image/png"].startswith("iVBOR")
     assert '<b id="x">' not in bundle["text/html"]
 
 
 def test_a_live_explorer_redraws_simulates_afresh_and_survives_overload(shown, monkeypatch):
+    widgets, replies = [], []
+    monkeypatch.setattr(Widget, "_widget_construction_callback", widgets.append)
+    monkeypatch.setattr(PartWidget, "send", lambda self, reply: replies.append(reply))
     explore()
-    (live,) = shown
-    frames = []
-    draw = live._show
-    monkeypatch.setattr(live, "_show", lambda frame: (frames.append(frame), draw(frame)))
-    live.sliders[0].index = 1
-    live.button.click()
-    assert [len(frame.series) for frame in frames] == [1, 2, 1, 2]  # the exact curve comes first
-    assert frames[1].series[1].y != frames[3].series[1].y
-    assert "<svg" in live.picture.value
-    assert '<b id="x">' not in live.picture.value
-    live.sliders[0].index = 2
-    assert "load is 1.1" in live.picture.value
-    assert "<svg" not in live.picture.value
+    (live,) = (widget for widget in widgets if isinstance(widget, PartWidget))
+    assert shown[0]["application/vnd.jupyter.widget-view+json"]["model_id"] == live.model_id
+    assert shown[0]["image/png"].startswith("iVBOR")
+    for position in (1, 1, 2):
+        live._handle_custom_msg([position], [])
+    *frames, overloaded = (reply["frame"] for reply in replies)
+    assert [len(frame["series"]) for frame in frames] == [1, 2, 1, 2]  # the exact curve comes first
+    assert [reply["last"] for reply in replies] == [False, True, False, True, True]
+    assert frames[1]["series"][1]["y"] != frames[3]["series"][1]["y"]
+    assert "load is 1.1" in overloaded["note"]
 
 
 def test_a_figure_follows_the_pages_colour_and_needs_alt_text(shown):

@@ -67,8 +67,8 @@ export class SawtoothView {
     chart.area.append(svg("path", { d: `M${left},${floor}V${low}H${right}`, "stroke-width": 1.5 }), svg("circle", { cx: right, cy: high, r: 3, class: "aoi-solid" }));
     this.drawing.append(
       label(left - 8, Math.min((floor + low) / 2, floor - 7), "T", style),
-      label((left + right) / 2, low + (floor - low > 18 ? 10 : -9), "Y", style),
-      label(right - 10, Math.max(high - 6, 7), "A", style),
+      label((left + right) / 2, right - left < 30 ? Math.max(high - 20, 7) : low + (floor - low > 18 ? 10 : -9), "Y", style),
+      label(right + 10, Math.max(high - 2, 7), "A", style),
     );
     return `The shaded tooth starts at T = ${short(trough)}, lasts for Y = ${short(end - start)}, and peaks at A = ${short(peak)}.`;
   }

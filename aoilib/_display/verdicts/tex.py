@@ -143,7 +143,7 @@ class _Reader:
             raise self.fault("no meaning was given")
         self.at += len(key)
         meaning = self.meanings[key]
-        if key[0] == r"\sum":
+        if key[0] == r"\sum" and isinstance(meaning, list | tuple | range):
             return self.added((key[3 if key[2] == "{" else 2],), meaning)
         if key[-1] == "_":
             meaning = meaning(*(self.items(self.take()) if self.peek() == "{" else [self.argument()]))
