@@ -69,10 +69,12 @@ NOTEBOOKS = [page for page in PAGES if "kernelspec" in (ROOT / f"{page}.md").rea
 TEACHING = [page for page in NOTEBOOKS if "\n## Exercises" in (ROOT / f"{page}.md").read_text()]
 
 
-# The page asks for fresh seeds, and a test must get the same ones each time.
+# The page asks for fresh seeds, and a test must get the same ones each time. JupyterLab's ids must stay random.
 SEEDED = """{
     let count = 0;
-    crypto.getRandomValues = (array) => array.map(() => Math.imul(++count, 0x9e3779b1));
+    const fresh = crypto.getRandomValues.bind(crypto);
+    crypto.getRandomValues = (array) =>
+        array instanceof Int32Array ? array.map(() => Math.imul(++count, 0x9e3779b1)) : fresh(array);
 }"""
 
 
