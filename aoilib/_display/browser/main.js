@@ -36,10 +36,9 @@ export function mountAll() {
  */
 export function render({ model, el }) {
   const kind = model.get("kind");
-  const root = html("div", {
-    class: `aoi-part aoi-${kind} tex2jax_ignore mathjax_ignore`,
-    "data-lm-suppress-shortcuts": "true", // or JupyterLab would take the keys
-  });
+  const root = html("div", { class: `aoi-part aoi-${kind} tex2jax_ignore mathjax_ignore` });
+  // JupyterLab takes the arrow keys and Enter for itself, unless the focused element has this mark.
+  root.addEventListener("focusin", ({ target }) => /** @type {Element} */ (target).setAttribute("data-lm-suppress-shortcuts", ""));
   el.append(root);
   PARTS[kind](root, model.get("data"), {
     send: (request) => model.send(request),
