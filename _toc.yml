@@ -5,6 +5,7 @@ parts:
     numbered: 1
     chapters:
       - file: chapters/sawtooth
+      - file: chapters/queueing
       - file: chapters/shs
   - caption: Five papers
     numbered: 1

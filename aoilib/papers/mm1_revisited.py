@@ -39,7 +39,9 @@ def mean_age(lam1: Scalar, lam2: Scalar, mu: Scalar) -> Scalar:
 
 
 def superseded_mean_age(lam1: Scalar, lam2: Scalar, mu: Scalar) -> Scalar:
-    """The earlier formula that Fig. 4 compares with. It is too low whenever ``lam2`` is positive.
+    """Our reconstruction of the earlier formula in Fig. 4, which neither FCFS paper prints.
+
+    It is too low at every positive ``lam2`` that was tried.
 
     >>> round(superseded_mean_age(0.2, 0.6, 1), 6)
     9.125
