@@ -1,12 +1,13 @@
 """What the built pages and their sources must hold."""
 
+import json
 import re
 from urllib.parse import unquote
 
 import jupytext
 import pytest
 from bs4 import BeautifulSoup
-from examples import NOTEBOOKS, PAGES, ROOT
+from examples import NOTEBOOKS, PAGES, ROOT, TEACHING
 
 HTML = ROOT / "_build" / "html"
 
@@ -65,6 +66,41 @@ def test_visible_cells_are_short_and_fit_the_column(name):
             lines = cell.source.splitlines()
             assert len(lines) < 15, cell.source
             assert max(map(len, lines)) <= 88, cell.source
+
+
+@pytest.mark.parametrize("name", TEACHING)
+def test_equations_are_numbered_in_order_and_few_are_taken_as_given(name):
+    page = article(HTML / f"{name}.html")
+    numbers = [number.text for number in page.select(".aoi-number")]
+    assert numbers == [f"({TEACHING.index(name) + 1}.{k})" for k in range(1, len(numbers) + 1)]
+    places = ["aoi-equation", "cell_output", "exercise", "solution"]
+    assert [display.text for display in page.select("div.math") if not display.find_parent(class_=places)] == []
+    records = [json.loads(check["data-equations"]) for check in page.select("[data-equations]")]
+    assert sum(tex is None for record in records for tex in record.values()) < len(numbers) / 6
+
+
+@pytest.mark.parametrize("name", TEACHING[3:8])
+def test_a_papers_chapter_shows_more_mathematics_than_code(name):
+    cells = jupytext.read(ROOT / f"{name}.md").cells
+    shown = [cell.source for cell in cells if cell.cell_type == "code" and not cell.metadata.get("tags")]
+    code = "\n".join(source for source in shown if not source.startswith("# Solution"))
+    assert len(code.splitlines()) <= 8 * len(article(HTML / f"{name}.html").select(".aoi-number"))
+    assert re.findall("Poly|Dummy|xreplace|lambdify", code) == []
+
+
+@pytest.mark.parametrize("name", TEACHING)
+def test_every_exercise_has_a_hint(name):
+    exercises = re.findall(r":::\{exercise\}(.*?):::\{solution-start\}", (ROOT / f"{name}.md").read_text(), re.DOTALL)
+    assert len(exercises) >= 5
+    assert [text[:40] for text in exercises if not re.search(r"hints=\[|\{admonition\} Hint", text)] == []
+
+
+def test_released_addresses_still_land():
+    released = json.loads((ROOT / "tests" / "book" / "released-anchors.json").read_text())
+    pages = {name: (HTML / "chapters" / f"{name}.html").read_text() for name in released}
+    assert [
+        (name, anchor) for name in released for anchor in released[name] if f'id="{anchor}"' not in pages[name]
+    ] == []
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)

@@ -58,7 +58,7 @@ def test_the_verdict_says_how_much_was_shown(capsys):
     tex = r"\int_0^\infty e^{-\lambda x^2}\,dx = \frac{P}{2\sqrt{\lambda}} \tag{2.1}"
     STEPS.check(tex, where={"P": sp.sqrt(sp.pi)}, at={lam: 0.3}, given=["2.2"])
     assert "(2.1), as displayed. The two sides are equal to nine digits at λ = 0.3. (2.2) is" in capsys.readouterr().out
-    with pytest.raises(aoi.CheckError, match=r"At sign 2 of \(2.3\)"):
+    with pytest.raises(aoi.CheckError, match=r"At equals sign 2 of \(2.3\)"):
         STEPS.check(r"2m = m + m = m^2 \tag{2.3}", where=[{"m": 2}, {"m": 3}])
 
 

@@ -55,8 +55,8 @@ class Derivation:
         variants = [where or {}] if where is None or isinstance(where, Mapping) else numbers.sequence("where", where)
         tags = [found[1] if (found := _TAG.search(tex)) else "" for tex in equations]
         judged = [
-            (f"({tag})" if tag else "the equation", order, verdict)
-            for tag, tex in zip(tags, equations, strict=True)
+            (f"({tag})" if tag else f"display {place}", order, verdict)
+            for place, (tag, tex) in enumerate(zip(tags, equations, strict=True), 1)
             for variant in variants
             for order, step in enumerate(self._steps(tex, tag, _checked(variant)), 1)
             for verdict in _judge(step, at)
@@ -110,9 +110,9 @@ def _judge(step: Step, at: Mapping[sp.Symbol, Any] | None) -> Iterator[Verdict]:
 def _summary(judged: list[tuple[str, int, Verdict]], cases: int, at: Mapping[sp.Symbol, Any] | None) -> Verdict:
     for name, order, verdict in judged:
         if verdict.kind != AGREES:
-            return Verdict(verdict.kind, f"At sign {order} of {name}: {verdict.detail}")
+            return Verdict(verdict.kind, f"At equals sign {order} of {name}: {verdict.detail}")
     steps = len({(name, order) for name, order, _ in judged})
-    subject = "The two sides are" if steps == 1 else f"At each of the {steps} signs, the two sides are"
+    subject = "The two sides are" if steps == 1 else f"At each of the {steps} equals signs, the two sides are"
     exact = all("exactly" in verdict.detail for *_, verdict in judged)
     rounded = any(verdict.bound is not None for *_, verdict in judged)
     how = "exactly equal" if exact else "equal to nine digits" + ", or to those shown" * rounded
