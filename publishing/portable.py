@@ -20,7 +20,7 @@ def portable_notebook(source: Path) -> Any:
         tags = cell.metadata.pop("tags", [])
         cell.id = f"cell-{number}"
         if cell.cell_type == "markdown":
-            # The other chapters may not be in the same folder, and Jupyter names headings differently, so such links become text.
+            # Other chapters may be elsewhere, and Jupyter names headings differently, so such links become text.
             cell.source = _DIRECTIVE.sub(_plain, _LINK_TO_A_PAGE.sub(r"\1", cell.source)).strip()
         # A removed cell guards the numbers in the text, and would only stop a reader who changes them.
         if cell.source and "remove-cell" not in tags:
@@ -35,7 +35,7 @@ def _plain(match: re.Match[str]) -> str:
         return ""
     if kind == "solution-start":
         return f"<details><summary>Solution (its code is folded below)</summary>\n\n{body}\n\n</details>"
-    if kind == "admonition":  # a hint
+    if kind == "admonition":  # a hint or an answer, to be opened
         return f"<details><summary>{title}</summary>\n\n{body}\n\n</details>"
     heading = title if title.lower().startswith(kind) else f"{kind.capitalize()}{': ' if title else ''}{title}"
     return f"**{heading}.**\n\n{body}"

@@ -1,5 +1,5 @@
 import pytest
-from examples import require
+from examples import open_page, require
 from hypothesis import settings
 from playwright.sync_api import sync_playwright
 
@@ -14,3 +14,19 @@ def browser():
         browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
         yield browser
         browser.close()
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a file from disk. Any script error or outside request fails the test."""
+    pages = []
+
+    def visit(file, **options):
+        pages.append(open_page(browser, file.as_uri(), "file:", **options))
+        return pages[-1]
+
+    yield visit
+    faults = [fault for page in pages for fault in page.faults]
+    for page in pages:
+        page.close()
+    assert faults == []

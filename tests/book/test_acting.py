@@ -9,26 +9,20 @@ from urllib.parse import unquote, urlparse
 
 import pytest
 from bs4 import BeautifulSoup
-from examples import ROOT, TEACHING, open_page
+from examples import ROOT, TEACHING
 from playwright.sync_api import expect
 
 HTML = ROOT / "_build" / "html"
 
 
 @pytest.fixture
-def visit(browser):
-    pages = []
+def read(visit):
+    def read(name, **options):
+        page = visit(HTML / f"{name}.html", **options)
+        page.evaluate("() => window.MathJax?.startup?.promise")
+        return page
 
-    def visit(name, **options):
-        pages.append(open_page(browser, (HTML / f"{name}.html").as_uri(), HTML.as_uri(), **options))
-        pages[-1].evaluate("() => window.MathJax?.startup?.promise")
-        return pages[-1]
-
-    yield visit
-    faults = [fault for page in pages for fault in page.faults]
-    for page in pages:
-        page.close()
-    assert faults == []
+    return read
 
 
 def parts(name, kind):
@@ -37,8 +31,8 @@ def parts(name, kind):
 
 
 @pytest.mark.parametrize("name", ["chapters/intro", *TEACHING])
-def test_a_chapter_opens_with_a_player_is_light_and_takes_its_own_answers(visit, name):
-    page = visit(name, viewport={"width": 390, "height": 844})
+def test_a_chapter_opens_with_a_player_is_light_and_takes_its_own_answers(read, name):
+    page = read(name, viewport={"width": 390, "height": 844})
     fetched = {(HTML / f"{name}.html").as_uri()}
     page.on("request", lambda request: fetched.add(request.url))
     page.reload()
@@ -64,8 +58,8 @@ def test_a_chapter_opens_with_a_player_is_light_and_takes_its_own_answers(visit,
             assert box.get_attribute("data-result") == result, data["prompt"]
 
 
-def test_the_superseded_formula_loses_in_front_of_the_reader(visit):
-    page = visit("chapters/mm1-revisited")
+def test_the_superseded_formula_loses_in_front_of_the_reader(read):
+    page = read("chapters/mm1-revisited")
     check = page.locator(".aoi-check[data-verdict='differs']:has(+ .aoi-rerun)").filter(has_text="superseded").first
     box = check.locator("+ .aoi-rerun")
     box.get_by_role("button", name="Run it again").click()
@@ -73,16 +67,16 @@ def test_the_superseded_formula_loses_in_front_of_the_reader(visit):
 
 
 @pytest.mark.parametrize("name", ["chapters/shs", "chapters/self-preemption"])
-def test_the_chapters_own_table_agrees_until_it_is_broken(visit, name):
-    editor = visit(name).locator(".aoi-table-editor")
+def test_the_chapters_own_table_agrees_until_it_is_broken(read, name):
+    editor = read(name).locator(".aoi-table-editor")
     editor.scroll_into_view_if_needed()
     expect(editor.locator(".aoi-verdict")).to_have_attribute("data-verdict", "agrees", timeout=60_000)
     editor.get_by_label("Row 2: the new x₁").select_option("x₀")
     expect(editor.locator(".aoi-verdict")).to_have_attribute("data-verdict", "differs")
 
 
-def test_a_click_on_a_solutions_title_opens_it(visit):
-    page = visit("chapters/sawtooth")
+def test_a_click_on_a_solutions_title_opens_it(read):
+    page = read("chapters/sawtooth")
     solution = page.locator("div.solution").first
     expect(solution).to_have_class(re.compile("toggle-hidden"))
     solution.locator(".admonition-title > a").click(force=True)
@@ -90,8 +84,8 @@ def test_a_click_on_a_solutions_title_opens_it(visit):
     assert "#" not in page.url
 
 
-def test_the_archive_holds_what_the_chapters_need_and_no_master(visit):
-    link = visit("chapters/notation").get_by_role("link", name="as a zip file").evaluate("(e) => e.href")
+def test_the_archive_holds_what_the_chapters_need_and_no_master(read):
+    link = read("chapters/notation").get_by_role("link", name="as a zip file").evaluate("(e) => e.href")
     with zipfile.ZipFile(unquote(urlparse(link).path)) as archive:
         names = {name.partition("/")[2] for name in archive.namelist()}
     library = {file.relative_to(ROOT).as_posix() for file in (ROOT / "aoilib").rglob("*.*") if file.suffix != ".pyc"}

@@ -1,7 +1,6 @@
 import itertools
 
 import pytest
-from examples import open_page
 
 from aoilib._display import output
 from aoilib._display.browser.bundle import page_script, script, style
@@ -16,22 +15,6 @@ def modules(browser):
         page.evaluate(f"void Object.assign(window, {script(f'{file}.js')})")
     yield page.evaluate
     page.close()
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Opens a file from disk. Any script error or outside request fails the test."""
-    pages = []
-
-    def visit(file, **options):
-        pages.append(open_page(browser, file.as_uri(), tmp_path.as_uri(), **options))
-        return pages[-1]
-
-    yield visit
-    faults = [fault for page in pages for fault in page.faults]
-    for page in pages:
-        page.close()
-    assert faults == []
 
 
 @pytest.fixture
