@@ -62,11 +62,13 @@ def move_every_control(page):
     for explorer in page.locator(".aoi-explorer").all():
         expect(explorer.locator(".aoi-legend")).to_be_visible()
         assert all(explorer.locator(f".aoi-{axis}label").text_content() for axis in "xy")
-        axes = explorer.locator(".aoi-axes").text_content()
+        axes_of = {}
 
-        def look(explorer=explorer, axes=axes):
+        def look(explorer=explorer, axes_of=axes_of):
             assert "aoi-empty" not in explorer.get_attribute("class") or "load is" in explorer.inner_text()
-            assert explorer.locator(".aoi-axes").text_content() == axes
+            quantities = tuple(explorer.locator(".aoi-xlabel, .aoi-ylabel").all_text_contents())
+            axes = explorer.locator(".aoi-axes").text_content()
+            assert axes_of.setdefault(quantities, axes) == axes, "the axes moved"
             return explorer.evaluate(DRAWING)
 
         for group in explorer.locator(".aoi-choice").all():
