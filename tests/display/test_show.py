@@ -1,3 +1,4 @@
+import html
 import json
 import re
 
@@ -13,6 +14,7 @@ from aoilib import show
 from aoilib._display import output
 from aoilib._display.browser import part
 from aoilib._display.browser.widget import PartWidget
+from aoilib._display.verdicts.tex import read_steps
 
 
 @pytest.fixture
@@ -71,11 +73,11 @@ def test_a_live_explorer_redraws_simulates_afresh_and_survives_overload(shown, m
 def test_a_figure_follows_the_pages_colour_and_needs_alt_text(shown):
     plot = show.Plot("x", "y", logy=True).curve("line", [1, 2], [1, np.inf])
     show.figure(plot, plot, alt="Two lines.")
-    html = shown[0]["text/html"]
-    ids = re.findall(r' id="([^"]+)"', html)
+    markup = shown[0]["text/html"]
+    ids = re.findall(r' id="([^"]+)"', markup)
     assert len(ids) == len(set(ids))
-    assert "currentColor" in html
-    assert show.INK not in html
+    assert "currentColor" in markup
+    assert show.INK not in markup
     with pytest.raises(ValueError, match="alt must be"):
         show.figure(plot, alt="")
 
@@ -97,3 +99,21 @@ def test_a_long_formula_is_broken_without_losing_a_term(shown):
     assert latex.count("&") > 3
     terms = re.findall(r"([+-]?) *(\d+) x", latex)
     assert sum(int(sign + digits) for sign, digits in terms) + 1 == (1 - 3) ** 14
+
+
+@pytest.mark.parametrize("factors", [1, 3, 12])
+def test_both_layouts_of_a_long_fraction_still_equal_it(shown, monkeypatch, factors):
+    monkeypatch.setenv(output.STATIC_FLAG, "1")
+    x = sp.Symbol("x")
+    long = [sp.expand((k - x) ** 7 + 1) for k in range(2, 2 + factors)]
+    value = -3 * x * sp.Mul(*long) ** 2 / sp.Mul(*(x + k for k in range(1, 12)))
+    show.formulas({"y": value})
+    for layout in re.findall(r"\\\[(.*?)\\\]</div>", html.unescape(shown[0]["text/html"])):
+        meanings = {"x": sp.Rational(1, 3)}
+        names = re.findall(r"(y|\\mathcal\{\w\}(?:_\{\d+\})?) &?=", layout)
+        sides = re.split(r"(?:y|\\mathcal\{\w\}(?:_\{\d+\})?) &?=", layout)[1:]
+        pending = dict(zip(names, sides, strict=True))
+        for name in sorted(pending, key=lambda name: (name == "y", "mathcal" in pending[name])):
+            meanings[name] = read_steps(f"0 = {pending[name]}", meanings)[0].right
+        assert meanings["y"] == value.subs(x, meanings["x"])
+    assert shown[0]["text/html"].count("<div") == 2

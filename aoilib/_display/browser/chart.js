@@ -1,6 +1,6 @@
 // A pair of axes to draw on, for the explorers and the player.
 import { fit, label, svg } from "./dom.js";
-import { short, superscript } from "./format.js";
+import { compact, superscript } from "./format.js";
 
 /** @typedef {{label: string, from: number, to: number, log?: boolean}} Axis */
 
@@ -30,12 +30,12 @@ function ticks(axis, most) {
     for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high) + 1e-9; power += stride) {
       for (const step of 3 * decades <= most + 1 ? [1, 2, 5] : [1]) {
         const value = step * 10 ** power;
-        found.push({ value, text: step === 1 && (power < -2 || power > 3) ? `10${superscript(power)}` : short(value) });
+        found.push({ value, text: step === 1 && (power < -2 || power > 3) ? `10${superscript(power)}` : compact(value, 3) });
       }
     }
   } else {
     const step = roundUp((high - low) / most), first = Math.ceil(low / step - 1e-9);
-    for (let k = 0; k <= most; k++) found.push({ value: (first + k) * step, text: short((first + k) * step, 12) });
+    for (let k = 0; k <= most; k++) found.push({ value: (first + k) * step, text: compact((first + k) * step, 12) });
   }
   const slack = 1e-9 * (axis.log ? low : high - low);
   return found.filter(({ value }) => value >= low - slack && value <= high + slack);
@@ -84,7 +84,7 @@ export class Chart {
     const box = { x: left, y: top, width: right - left, height: bottom - top };
     this.area = svg("svg", { ...box, viewBox: Object.values(box).join(" ") });
     const axes = svg("g", { class: "aoi-axes" });
-    const room = 34 + 6 * short(Math.max(Math.abs(across.from), Math.abs(across.to))).length;
+    const room = 34 + 6 * compact(Math.max(Math.abs(across.from), Math.abs(across.to)), 3).length;
     let lines = "";
     for (const { value, text } of ticks(across, Math.max(2, Math.min(8, Math.floor(box.width / room))))) {
       lines += `M${this.x.place(value)},${top}V${bottom}`;

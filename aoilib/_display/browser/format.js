@@ -12,13 +12,23 @@ export function short(value, digits = 3) {
 }
 
 /**
+ * For a drawing, where there is room for only a few characters.
+ * @param {number} value
+ * @param {number} digits
+ */
+export function compact(value, digits) {
+  const isLong = Number.isFinite(value) && value !== 0 && (Math.abs(value) >= 1e5 || Math.abs(value) < 1e-3);
+  return isLong ? Number(value.toPrecision(digits)).toExponential().replace("+", "") : short(value, digits);
+}
+
+/**
  * A ticking time. It keeps its decimals, so that it does not jitter.
  * @param {number} time
  * @param {number} unit A typical service time.
  */
 export function ticking(time, unit) {
   const decimals = 1 - Math.round(Math.log10(unit));
-  if (!Number.isFinite(time) || decimals > 4 || time >= 1000 * unit || time >= 1e4) return short(time);
+  if (!Number.isFinite(time) || decimals > 3 || time >= 1000 * unit || time >= 1e4) return compact(time, 2);
   return time.toFixed(Math.max(decimals, 0));
 }
 

@@ -38,12 +38,13 @@ def draw_path(run: "SamplePath", height: float = 5) -> Figure:
         served, lost = own & kept, own & ~kept
         packets.hlines(rows[own], run.generated[own], np.where(kept, run.started, dropped)[own], colour, linewidth=1.2)
         packets.hlines(rows[served], run.started[served], run.delivered[served], colors=colour, linewidth=5)
-        packets.plot(run.delivered[served], rows[served], "|", color=colour, markersize=5)  # however brief
+        packets.plot(run.delivered[served], rows[served], "|", color=colour, markersize=9)  # however brief
         admitted = served | (lost & (dropped > run.generated))
         packets.plot(run.generated[admitted], rows[admitted], "o", color=colour, markersize=5)
         packets.plot(dropped[lost], rows[lost], "x", color=colour, markersize=6)
         cut, begun, ended = interrupted[own[interrupted[:, 0].astype(int)]].T
         packets.hlines(cut + 1, begun, ended, colors=colour, linewidth=5, alpha=0.35)
+        packets.plot(ended, cut + 1, "|", color=colour, markersize=9, alpha=0.6)  # however brief
         if served.sum() > 1:
             corners = outline(run.trace(source), until=run.delivered[kept].max())
             ages.plot(*corners, color=colour, linestyle=LINES[k % 4], label=f"source {source}")

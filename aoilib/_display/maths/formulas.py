@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from html import escape
+from itertools import chain, count
 from typing import Any
 
 import sympy as sp
@@ -98,7 +99,7 @@ def _lines(name: str, value: sp.Expr, room: float, names: Iterator[str] | None =
         return [f"{name} &= {_latex(value)}"]
     if value.is_Add:
         return _wrapped(name, value.as_ordered_terms(), room, _signed)
-    names = names or (rf"\mathcal{{{letter}}}" for letter in "NDPQRUVW")
+    names = names or chain([r"\mathcal{N}", r"\mathcal{D}"], (rf"\mathcal{{P}}_{{{k}}}" for k in count(1)))
     top, bottom = sp.fraction(value)
     if bottom == 1 and all(_width(factor) + 2 <= room for factor in sp.Mul.make_args(value)):
         return _wrapped(name, value.as_ordered_factors(), room, _multiplied)
