@@ -65,9 +65,12 @@ def run_in_lab(browser, lab, name):
     expect(
         page.locator(".jp-Notebook .katex").first if "$" in source else page.locator(".jp-Notebook h1")
     ).to_be_visible()
-    # Cells join the page a few at a time, so count the rendered ones against the notebook.
+    # JupyterLab adds the cells one by one, when the browser is idle. So each cell gets its own wait.
     prose = sum(cell["cell_type"] == "markdown" for cell in all_cells)
-    expect(page.locator(".jp-MarkdownCell:has(.myst)")).to_have_count(prose, timeout=60_000)
+    rendered = page.locator(".jp-MarkdownCell:has(.myst)")
+    for place in range(prose):
+        expect(rendered.nth(place)).to_be_attached(timeout=60_000)
+    expect(rendered).to_have_count(prose)
     expect(page.locator(".jp-MarkdownCell .jp-Editor:visible")).to_have_count(0, timeout=60_000)
     assert page.locator("a[title$='Equation']:visible").count() == 0, "only the papers' equations have numbers"
     text = "\n".join(page.locator(".jp-MarkdownCell").all_inner_texts())

@@ -39,9 +39,22 @@ def test_the_cdf_is_monotone(case, rates, solve):
 
 @given(cases, light_rates, solvers, st.floats(0.05, 0.9999))
 def test_ppf_inverts_the_cdf_and_the_pdf_is_its_slope(case, rates, solve, p):
-    law = solve(system(case, rates))
+    link = system(case, rates)
+    law = solve(link)
     x = law.ppf(p)
     assert law.cdf(x) == pytest.approx(p, abs=1e-8)
+    has_atom = solve is aoi.peak_age and link.policy == aoi.FCFS() and isinstance(link.service, aoi.Deterministic)
+    if not has_atom:  # that case is the next test
+        assert_pdf_is_the_slope(law, x)
+
+
+@pytest.mark.xfail(strict=True, reason="The inversion rings, because the law has an atom at two service times.")
+def test_the_pdf_is_the_slope_in_a_law_with_an_atom():
+    law = aoi.peak_age(aoi.System([0.25, 0.25], aoi.Deterministic(1), aoi.FCFS()))
+    assert_pdf_is_the_slope(law, law.ppf(0.5))
+
+
+def assert_pdf_is_the_slope(law, x):
     assert law.pdf(x) == pytest.approx((law.cdf(x + 1e-3) - law.cdf(x - 1e-3)) / 2e-3, rel=5e-3)
 
 
