@@ -9,9 +9,10 @@ from ._exact.distribution import Distribution
 from ._exact.shs import SHS
 from ._exact.solve import age, peak_age
 from ._model.algebra import factor
-from ._model.errors import NoExactMethodError, PolicyError, UnstableError
+from ._model.errors import AccuracyWarning, NoExactMethodError, PolicyError, UnstableError
 from ._model.policies import FCFS, LCFS, OnePerSource, Policy, ProbabilisticPreemption
 from ._model.service_times import Deterministic, Exponential, Gamma, HyperExponential, LogNormal, Pareto
+from ._model.sources import Periodic, Renewal
 from ._model.system import System
 from ._simulation.estimate import Estimate, average
 from ._simulation.trace import Trace
@@ -27,6 +28,7 @@ __all__ = [
     "FCFS",
     "LCFS",
     "SHS",
+    "AccuracyWarning",
     "CheckError",
     "Derivation",
     "Deterministic",
@@ -39,9 +41,11 @@ __all__ = [
     "NoExactMethodError",
     "OnePerSource",
     "Pareto",
+    "Periodic",
     "Policy",
     "PolicyError",
     "ProbabilisticPreemption",
+    "Renewal",
     "System",
     "Trace",
     "UnstableError",

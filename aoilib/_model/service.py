@@ -4,7 +4,7 @@ import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import sympy as sp
@@ -14,10 +14,19 @@ from . import numbers
 from .algebra import factor
 from .errors import NoExactMethodError
 from .numbers import Floats, Scalar
+from .tabulated import Tabulated
 
 
 class NoClosedFormError(NoExactMethodError):
     """The result exists as a number, but not as a formula."""
+
+
+class Phase(NamedTuple):
+    """One exponential stage of a time of phase type."""
+
+    entry: Scalar  # the chance that the time starts here
+    rate: Scalar
+    is_last: bool  # or else the next stage follows
 
 
 @dataclasses.dataclass(frozen=True)
@@ -32,8 +41,16 @@ class ServiceTime(ABC):
         return self.moment(1)
 
     def moment(self, n: int) -> Scalar:
-        """E[Sⁿ], or ``inf`` if it diverges."""
+        """E[Sⁿ], or ``inf`` if it diverges. If that depends on a symbol, the result is a ``Piecewise``."""
         n = numbers.whole("n", n, 0)
+        return infinite_unless(self.has_moment(n), self.formal_moment(n))
+
+    def has_moment(self, n: int) -> Any:
+        """Whether E[Sⁿ] is finite: True, False, or a condition on the symbols."""
+        return True
+
+    def formal_moment(self, n: int) -> Scalar:
+        """E[Sⁿ], by a formula that holds only if ``has_moment`` does."""
         if numbers.is_exact(*self.parameters()):
             return factor(self.converted(numbers.to_exact)._moment(n))
         try:
@@ -54,7 +71,7 @@ class ServiceTime(ABC):
             if not numbers.free_symbols(s, *self.parameters()):
                 self.converted(float)._require_convergence(np.asarray(float(s)))
             exact = self.converted(numbers.to_exact)
-            return factor(exact._moment(n) if numbers.is_zero(s) else exact._exact_laplace(s, n))
+            return exact.moment(n) if numbers.is_zero(s) else factor(exact._exact_laplace(s, n))
         points = numbers.floats("s", s)
         self._require_convergence(points)
         values = np.full(points.shape, self.moment(n))
@@ -87,6 +104,17 @@ class ServiceTime(ABC):
         """The shortest possible service time."""
         return 0.0
 
+    def corners(self) -> tuple[float, ...]:
+        """The positive times at which there is an atom, or a jump in the density."""
+        return (self.minimum(),) if self.minimum() else ()
+
+    def phases(self) -> list[Phase] | None:
+        """The stages, if this time is of phase type."""
+        return None
+
+    def tabulated(self) -> Tabulated:
+        raise NoExactMethodError(f"{self} has no density for the exact method to integrate: use simulate")
+
     def _exact_laplace(self, s: sp.Expr, n: int) -> sp.Expr:
         """``raw_laplace`` in SymPy. One formula serves for both unless a subclass says otherwise."""
         return self.raw_laplace(s, n)
@@ -112,3 +140,9 @@ class ServiceTime(ABC):
 
     @abstractmethod
     def sample(self, rng: np.random.Generator, size: int) -> Floats: ...
+
+
+def infinite_unless(condition: Any, value: Scalar) -> Scalar:
+    if numbers.is_exact(value) and isinstance(condition, sp.Basic) and condition.free_symbols:
+        return sp.Piecewise((value, condition), (sp.oo, True))
+    return value if condition else sp.oo if numbers.is_exact(value) else math.inf

@@ -13,7 +13,10 @@ from scipy import special
 from . import numbers
 from .integrals import exponential_integral, lognormal_nodes
 from .numbers import Floats, Scalar, positive
-from .service import NoClosedFormError, ServiceTime
+from .service import NoClosedFormError, Phase, ServiceTime
+from .tabulated import LANDMARKS, Tabulated, from_atoms, from_density
+
+MAX_PHASES = 1000
 
 
 def _cut_off_transform(limit: Any, s: NDArray[Any], n: int) -> NDArray[Any]:
@@ -34,6 +37,9 @@ class Exponential(ServiceTime):
 
     def mgf_limit(self) -> float:
         return float(self.rate)
+
+    def phases(self) -> list[Phase]:
+        return [Phase(1, self.rate, True)]
 
     def _moment(self, n: int) -> Scalar:
         return math.factorial(n) / self.rate**n
@@ -64,6 +70,9 @@ class Deterministic(ServiceTime):
     def mgf_limit(self) -> float:
         return math.inf
 
+    def tabulated(self) -> Tabulated:
+        return from_atoms([self.value], [1])
+
     def _moment(self, n: int) -> Scalar:
         return self.value**n
 
@@ -92,6 +101,24 @@ class Gamma(ServiceTime):
 
     def mgf_limit(self) -> float:
         return float(self.rate)
+
+    def phases(self) -> list[Phase] | None:
+        if numbers.free_symbols(self.shape) or self.shape > MAX_PHASES or not numbers.is_zero(self.shape % 1):
+            return None
+        return [Phase(int(k == 1), self.rate, k == int(self.shape)) for k in range(1, int(self.shape) + 1)]
+
+    def tabulated(self) -> Tabulated:
+        shape, mean = self.shape, self.shape / self.rate
+
+        def unscaled(t: Floats) -> Floats:  # written about the mean, or a large shape would cost digits
+            return np.asarray(np.exp(shape * (np.log(t / mean) - (t / mean - 1))) / t)
+
+        if shape < 100:
+            log_scale = shape * math.log(shape) - shape - math.lgamma(shape)
+        else:  # Stirling's series
+            log_scale = math.log(shape / (2 * math.pi)) / 2 - 1 / (12 * shape) + 1 / (360 * shape**3)
+        quantiles = special.gammaincinv(shape, LANDMARKS) / self.rate
+        return from_density(lambda t: math.exp(log_scale) * unscaled(t), quantiles, ())
 
     def _moment(self, n: int) -> Scalar:
         return math.prod((self.shape + k) / self.rate for k in range(n))
@@ -132,6 +159,9 @@ class HyperExponential(ServiceTime):
     def mgf_limit(self) -> float:
         return min(branch.mgf_limit() for _, branch in self._branches())
 
+    def phases(self) -> list[Phase]:
+        return [Phase(weight, branch.rate, True) for weight, branch in self._branches()]
+
     def _moment(self, n: int) -> Scalar:
         return sum(weight * branch._moment(n) for weight, branch in self._branches())
 
@@ -160,6 +190,13 @@ class LogNormal(ServiceTime):
 
     def mgf_limit(self) -> float:
         return 0.0
+
+    def tabulated(self) -> Tabulated:
+        def density(t: Floats) -> Floats:
+            z = np.log(t / self.typical()) / self.log_sd
+            return np.asarray(np.exp(-(z**2) / 2) / (t * self.log_sd * math.sqrt(2 * math.pi)))
+
+        return from_density(density, self.typical() * np.exp(self.log_sd * special.ndtri(LANDMARKS)), ())
 
     def _moment(self, n: int) -> Scalar:
         exp = sp.exp if numbers.is_exact(self.log_mean) else math.exp
@@ -207,6 +244,15 @@ class Pareto(ServiceTime):
 
     def mgf_limit(self) -> float:
         return 0.0
+
+    def tabulated(self) -> Tabulated:
+        def density(t: Floats) -> Floats:
+            return np.where(t < self.scale, 0, self.shape / t * (self.scale / t) ** self.shape)
+
+        return from_density(density, self.scale * (1 - LANDMARKS) ** (-1 / max(self.shape, 0.05)), [self.scale])
+
+    def has_moment(self, n: int) -> Any:
+        return self.shape > n
 
     def _moment(self, n: int) -> Scalar:
         margin = self.shape - n

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._model import numbers
 from .._model.numbers import Floats
-from .._model.system import System, active_sources, converted, parameters, require_system
+from .._model.system import System, active_sources, converted, parameters, require_system, simplified
 from . import kernels
 from .kernels import Deliveries, Ints, Queue
 from .rules import Rule
@@ -27,11 +27,11 @@ class Chunk(NamedTuple):
 
 
 def numeric(system: System) -> System:
-    """The system with floats for parameters."""
+    """The simplified system, with floats for parameters."""
     if symbols := numbers.free_symbols(*parameters(require_system(system))):
         names = ", ".join(sorted(map(str, symbols)))
         raise TypeError(f"a simulation needs numbers, but the system holds the symbols {names}")
-    return converted(system, float)
+    return simplified(converted(system, float))
 
 
 def generators(seed: Seed, count: int) -> list[np.random.Generator]:

@@ -1,0 +1,164 @@
+"""Functions of time as polynomials on panels, whose moments and transforms can then be taken exactly."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import NDArray
+
+from .errors import NoExactMethodError
+from .numbers import Floats
+
+ORDER = 16
+NODES, _WEIGHTS = legendre.leggauss(ORDER)
+_TO_VALUES = legendre.legvander(NODES, ORDER - 1)
+TO_COEFFICIENTS = np.linalg.inv(_TO_VALUES)
+TOLERANCE = 1e-12
+NEGLIGIBLE = 1e-100
+
+_FINE_NODES, _FINE_WEIGHTS = legendre.leggauss(36)
+_FINE_BASIS = _FINE_WEIGHTS[:, None] * legendre.legvander(_FINE_NODES, ORDER - 1)
+_MAX_PANELS = 4000
+_MAX_NUMBERS = 4 * 10**7
+
+
+class Panels:
+    """Several functions, one in each column, as Legendre series between ``edges``. They are 0 elsewhere.
+
+    If ``power_tail`` is set, they go on past the last edge as powers of t, and the last three octaves show which.
+    """
+
+    def __init__(self, edges: Floats, coefficients: Floats, power_tail: bool = False) -> None:
+        self.edges, self.coefficients, self.power_tail = edges, coefficients, power_tail
+        self._half = np.diff(edges) / 2
+
+    def __call__(self, times: Floats) -> Floats:
+        values = np.zeros((len(times), self.coefficients.shape[2]))
+        inside = (times >= self.edges[0]) & (times < self.edges[-1])
+        panel = np.searchsorted(self.edges, times[inside], side="right") - 1
+        basis = legendre.legvander((times[inside] - self.edges[panel]) / self._half[panel] - 1, ORDER - 1)
+        values[inside] = np.einsum("tk,tkc->tc", basis, self.coefficients[panel])
+        return values
+
+    def masses(self) -> Floats:
+        """The integral over each panel."""
+        return np.asarray(2 * self._half[:, None] * self.coefficients[:, 0])
+
+    def moment(self, n: int) -> Floats:
+        """∫ tⁿ f(t) dt, which may be infinite."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            weights = (self._half[:, None] * _WEIGHTS * nodes(self.edges[:-1], self.edges[1:]) ** n) @ _TO_VALUES
+            parts = np.einsum("pk,pkc->pc", weights, self.coefficients)
+        if not np.isfinite(parts).all():
+            raise NoExactMethodError(f"the moment of order {n} is beyond the range of floating point")
+        return np.asarray(parts.sum(axis=0) + self._remainder(parts))
+
+    def times_power(self, n: int) -> "Panels":
+        values = _TO_VALUES @ self.coefficients * nodes(self.edges[:-1], self.edges[1:])[..., None] ** n
+        return Panels(self.edges, TO_COEFFICIENTS @ values, self.power_tail)
+
+    def tail_integral(self) -> "Panels":
+        """The integral from t to infinity."""
+        masses = self.masses()
+        beyond = np.cumsum(np.vstack([self._remainder(masses), masses[:0:-1]]), axis=0)[::-1]
+        within = -legendre.legint(self.coefficients, lbnd=1, axis=1)[:, :ORDER] * self._half[:, None, None]
+        within[:, 0] += beyond
+        return Panels(self.edges, within, self.power_tail)
+
+    def laplace(self, s: NDArray[Any], panels: slice = slice(None)) -> NDArray[Any]:
+        """∫ exp(-st) f(t) dt. Each panel is integrated exactly, however fast the exponential oscillates."""
+        edges, half, coefficients = self.edges[:-1][panels], self._half[panels], self.coefficients[panels]
+        count = int(np.count_nonzero(edges * s.real.min(initial=math.inf) < 700))  # the rest underflow
+        flat = coefficients[:count].reshape(count * ORDER, coefficients.shape[2])
+        values = np.empty((len(s), flat.shape[1]), dtype=complex)
+        step = 1 + 20_000 // max(count, 1)
+        for first in range(0, len(s), step):
+            weights = _exponential_weights(s[first : first + step], edges[:count], half[:count])
+            values[first : first + step] = weights.real.copy() @ flat + 1j * (weights.imag.copy() @ flat)
+        return values
+
+    def _remainder(self, parts: Floats) -> Floats:
+        """What lies past the last edge. Under a power law the octaves form a geometric series."""
+        if not self.power_tail:
+            return np.zeros(parts.shape[1])
+        cuts = np.searchsorted(self.edges, self.edges[-1] / np.array([8, 4, 2]))
+        first, second, last = np.add.reduceat(parts, cuts)
+        matters = np.abs(last) > 1e-16 * np.abs(parts.sum(axis=0))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = last / second
+            if (matters & ~(np.abs(second / first - ratio) < 1e-9 * ratio)).any():
+                raise NoExactMethodError("a time has too long a tail for this result to be integrated: use simulate")
+            return np.where(matters, np.where(ratio < 1 - 1e-9, last * ratio / (1 - ratio), math.inf), 0)
+
+
+def nodes(left: Floats, right: Floats) -> Floats:
+    return np.asarray(left[:, None] + (right - left)[:, None] * (NODES + 1) / 2)
+
+
+def roughness(coefficients: Floats) -> Floats:
+    """How far a series is from having converged, judged by its last two terms."""
+    return np.asarray(np.abs(coefficients[..., -2:, :]).sum(axis=-2))
+
+
+def fit(
+    function: Callable[[Floats], Floats],
+    breaks: Iterable[float],
+    narrowest: float,
+    power_tail: bool = False,
+    both_tails: bool = False,
+) -> Panels:
+    """Halves the panels between ``breaks`` until the error of each is tiny beside the mass that lies beyond it.
+
+    The functions must not be negative. With ``both_tails`` the mass that lies before a panel counts in the same way.
+    """
+    edges = np.unique(np.fromiter(breaks, float))
+    left, right = edges[:-1], edges[1:]
+    coefficients = _series(function, left, right)
+    while True:
+        width = (right - left)[:, None]
+        masses = np.abs(width * coefficients[:, 0])
+        totals = masses.sum(axis=0)
+        totals = np.maximum(totals, max(1e-25 * totals.max(), 1e-300))
+        beyond = (np.cumsum(masses[::-1], axis=0)[::-1] / totals).max(axis=1)
+        before = (np.cumsum(masses, axis=0) / totals).max(axis=1) + 1e-17 if both_tails else 1
+        rounding = 1e-14 * right[:, None] * np.abs(coefficients[:, 1])  # of the nodes themselves, on a steep slope
+        errors = ((width * roughness(coefficients) - rounding) / totals).max(axis=1)
+        kept = beyond > NEGLIGIBLE
+        rough = kept & (errors > TOLERANCE * np.minimum(beyond, before)) & ~is_narrowest(left, right, narrowest)
+        if not rough.any():
+            count = max(1, int(np.count_nonzero(kept)))
+            return Panels(np.append(left[:count], right[count - 1]), coefficients[:count], power_tail and kept[-1])
+        if len(left) > _MAX_PANELS or coefficients.size > _MAX_NUMBERS:
+            raise NoExactMethodError("a time's distribution is too irregular to be integrated: use simulate")
+        middle = (left[rough] + right[rough]) / 2
+        new_left, new_right = np.append(left[rough], middle), np.append(middle, right[rough])
+        coefficients = np.concatenate([coefficients[~rough], _series(function, new_left, new_right)])
+        left, right = np.append(left[~rough], new_left), np.append(right[~rough], new_right)
+        order = np.argsort(left)
+        left, right, coefficients = left[order], right[order], coefficients[order]
+
+
+def is_narrowest(left: Any, right: Any, narrowest: float) -> Any:
+    return right - left <= np.maximum(narrowest, 1e-12 * right)
+
+
+def _series(function: Callable[[Floats], Floats], left: Floats, right: Floats) -> Floats:
+    return np.asarray(TO_COEFFICIENTS @ function(nodes(left, right).ravel()).reshape(len(left), ORDER, -1))
+
+
+def _exponential_weights(s: NDArray[Any], left: Floats, half: Floats) -> NDArray[Any]:
+    """For each s, the integral of exp(-st) against each Legendre polynomial on each panel."""
+    z, start = np.outer(s, half).astype(complex), np.outer(s, left)
+    weights = np.empty((*z.shape, ORDER), dtype=complex)
+    slow = np.abs(z) < 16
+    weights[slow] = np.exp(-start[slow][:, None] - z[slow][:, None] * (_FINE_NODES + 1)) @ _FINE_BASIS
+    # Integration by parts gives a recurrence, which is stable while |z| exceeds the degree.
+    inverse, first, last = 1 / z[~slow], np.exp(-start[~slow]), np.exp(-start[~slow] - 2 * z[~slow])
+    terms = [(first - last) * inverse]
+    terms.append((terms[0] - first - last) * inverse)
+    for k in range(1, ORDER - 1):
+        terms.append(terms[k - 1] + (2 * k + 1) * inverse * terms[k])
+    weights[~slow] = np.transpose(terms)
+    return np.asarray((weights * half[:, None]).reshape(len(s), -1))
