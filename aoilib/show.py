@@ -11,8 +11,9 @@ from ._display.figures.chain_diagram import chain, graph
 from ._display.figures.plot import Plot
 from ._display.figures.plot_drawing import figure
 from ._display.figures.rendering import INK, canvas
-from ._display.figures.sawtooth_drawing import path, sawtooth
+from ._display.figures.sawtooth_drawing import path
 from ._display.figures.system_diagram import system
+from ._display.figures.trace_drawing import sawtooth
 from ._display.maths.formulas import equations, formulas
 from ._display.maths.tables import table, transitions
 from ._display.player.player import player

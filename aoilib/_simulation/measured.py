@@ -3,25 +3,15 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from .._model import numbers
 from .._model.numbers import Floats
 from .estimate import MIN_BATCHES, MIN_PER_BATCH, Estimate, Experiment, SimulatedMean, for_each, from_batches
-
-
-class Tally(NamedTuple):
-    """Groups of nearly equal values: the batch, size, mean and central moments of each group."""
-
-    batch: NDArray[np.int64]
-    size: Floats
-    mean: Floats
-    variance: Floats
-    third: Floats
+from .groups import Tally, extent, log_mean_exponential, mean_power, share_above
 
 
 class Measured(ABC):
@@ -127,10 +117,10 @@ class Measured(ABC):
         return Estimate(value, error, None, self._batches)
 
     def _least(self) -> float:
-        return max(0.0, float(_extent(self._troughs)[0].min()))
+        return max(0.0, float(extent(self._troughs)[0].min()))
 
     def _invert(self, tail: float) -> float:
-        low, high = self._least(), _extent(self._peaks)[1].max()
+        low, high = self._least(), extent(self._peaks)[1].max()
         target = tail * self._power(0).sum()
 
         def excess(x: float) -> float:
@@ -150,15 +140,15 @@ class MeasuredAge(Measured):
         )
 
     def _power(self, n: int) -> Floats:
-        return self._over_teeth(lambda tally: _mean_power(tally, n + 1) / (n + 1))
+        return self._over_teeth(lambda tally: mean_power(tally, n + 1) / (n + 1))
 
     def _exponential(self, s: float) -> Floats:
-        return self._over_teeth(lambda tally: np.expm1(_log_mean_exponential(tally, s)) / s)
+        return self._over_teeth(lambda tally: np.expm1(log_mean_exponential(tally, s)) / s)
 
     def _above(self, x: float) -> Floats:
         def mean_excess(tally: Tally) -> Floats:
-            low, high = _extent(tally)
-            return np.asarray(_share_above(tally, x) * ((np.maximum(low, x) + high) / 2 - x))
+            low, high = extent(tally)
+            return np.asarray(share_above(tally, x) * ((np.maximum(low, x) + high) / 2 - x))
 
         return self._over_teeth(mean_excess)
 
@@ -167,34 +157,13 @@ class MeasuredPeak(Measured):
     """The age at the top of a tooth: each tooth counts once."""
 
     def _power(self, n: int) -> Floats:
-        return self._total(self._peaks, _mean_power(self._peaks, n))
+        return self._total(self._peaks, mean_power(self._peaks, n))
 
     def _exponential(self, s: float) -> Floats:
-        return self._total(self._peaks, np.exp(_log_mean_exponential(self._peaks, s)))
+        return self._total(self._peaks, np.exp(log_mean_exponential(self._peaks, s)))
 
     def _above(self, x: float) -> Floats:
-        return self._total(self._peaks, _share_above(self._peaks, x))
+        return self._total(self._peaks, share_above(self._peaks, x))
 
     def _least(self) -> float:
-        return float(_extent(self._peaks)[0].min())
-
-
-def _mean_power(tally: Tally, n: int) -> Floats:
-    """The mean n-th power within each group: exact up to n = 3, and a Taylor series beyond."""
-    central: dict[int, Any] = {0: 1, 2: tally.variance, 3: tally.third}
-    return np.asarray(sum(math.comb(n, k) * tally.mean ** (n - k) * central[k] for k in central if k <= n))
-
-
-def _log_mean_exponential(tally: Tally, s: float) -> Floats:
-    return np.minimum(s * tally.mean + np.minimum(s**2 * tally.variance / 2 + s**3 * tally.third / 6, 1), 0)
-
-
-def _extent(tally: Tally) -> tuple[Floats, Floats]:
-    """Within a group, values are taken to be uniform, with the right mean and variance."""
-    half = np.sqrt(3 * tally.variance)
-    return tally.mean - half, tally.mean + half
-
-
-def _share_above(tally: Tally, x: float) -> Floats:
-    low, high = _extent(tally)
-    return np.clip(np.divide(high - x, high - low, out=(low > x).astype(float), where=high > low), 0, 1)
+        return float(extent(self._peaks)[0].min())

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from .._model.numbers import Floats
+from .groups import Tally
 from .kernels import Deliveries, Ints, compiled
-from .measured import Tally
 
 TROUGHS, PEAKS = 0, 1
 

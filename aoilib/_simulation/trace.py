@@ -6,7 +6,8 @@ import numpy as np
 
 from .._model.numbers import Floats
 from .estimate import equal_batches
-from .measured import Measured, MeasuredAge, MeasuredPeak, Tally
+from .groups import Tally
+from .measured import Measured, MeasuredAge, MeasuredPeak
 from .stamps import read_stamps
 
 
