@@ -5,7 +5,6 @@ age is T + Y. The formulas are those of the chapter "When to interrupt", rearran
 G(s) = (1 - L(s))/s so that none is 0/0, at s = 0 or as θ goes to 0.
 """
 
-import math
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
@@ -23,6 +22,11 @@ class _Bufferless(ABC):
     def __init__(self, rate: Scalar, preemption_rate: Scalar, service: ServiceTime) -> None:
         self.rate, self._preemption_rate = rate, preemption_rate
         self.transforms = ServiceTransforms(service)
+        self.is_exact, self.idle, self.cost = numbers.is_exact(rate), 1.0, 8 * service.cost()
+
+    @property
+    def scale(self) -> float:
+        return float(1 / self.rate) + self.transforms.service.typical()
 
     def _system_time(self, s: Any) -> Any:
         """A service time, given that no preemption came first."""
@@ -35,13 +39,10 @@ class _Bufferless(ABC):
     def peak(self, s: Any) -> Any:
         return self._system_time(s) * self._gap(s)
 
-    def has_moment(self, n: int, peak: bool) -> bool:
+    def has_moment(self, n: int, peak: bool) -> Any:
         if not numbers.is_zero(self._preemption_rate):
             return True  # preemption cuts off any tail
-        return bool(self.transforms.service.moment(n if peak else n + 1) != math.inf)
-
-    def least_peak(self) -> float:
-        return 2 * self.transforms.service.minimum()
+        return self.transforms.service.has_moment(n if peak else n + 1)
 
 
 class GlobalPreemption(_Bufferless):

@@ -1,62 +1,22 @@
 """The exact distribution of an age, with the interface of ``scipy.stats``."""
 
+import contextlib
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import sympy as sp
-from scipy.optimize import brentq
 
 from .._model import numbers
 from .._model.algebra import factor
+from .._model.corners import SAME
+from .._model.errors import NoExactMethodError, warn_of_accuracy
 from .._model.numbers import Floats, Scalar
 from .._model.service import NoClosedFormError
-
-
-class Law(Protocol):
-    """One method's account of a distribution, either all in floats or all in SymPy."""
-
-    resolution: float  # the smallest tail probability that sf gets right
-
-    @property
-    def minimum(self) -> float:
-        """The lower end of the support."""
-
-    @property
-    def scale(self) -> float:
-        """A time of the right order, from which to start a search."""
-
-    def moment(self, n: int) -> Scalar: ...
-    def mgf(self, s: Scalar) -> Scalar: ...
-    def converges(self, s: float) -> bool: ...
-    def sf(self, x: Floats) -> Floats: ...
-    def pdf(self, x: Floats) -> Floats: ...
-
-
-class InfiniteLaw:
-    """The age of a source that is starved of deliveries: it outgrows every bound."""
-
-    minimum = scale = math.inf
-    resolution = 0.0
-
-    def moment(self, n: int) -> Scalar:
-        return math.inf
-
-    def mgf(self, s: Scalar) -> Scalar:
-        if numbers.free_symbols(s):
-            raise ValueError("this age is infinite, so its MGF has no formula in s")
-        return 0
-
-    def converges(self, s: float) -> bool:
-        return False
-
-    def sf(self, x: Floats) -> Floats:
-        return np.ones_like(x)
-
-    def pdf(self, x: Floats) -> Floats:
-        return np.zeros_like(x)
+from .law import ABSOLUTE, Law, Values, density_tolerance, require_convergence, tail_tolerance
+from .quantiles import quantile
+from .tail_table import TailTable
 
 
 class Distribution:
@@ -64,13 +24,19 @@ class Distribution:
 
     With plain numbers every result is a float. With a SymPy symbol or ``Rational`` among
     the parameters, moments and the MGF are exact wherever they have a closed form.
+    A number that may miss its stated accuracy comes with an ``AccuracyWarning``.
     """
 
     def __init__(self, name: str, parameters: Sequence[Scalar], solve: Callable[[bool], Law]) -> None:
         self._name = name
         self._is_exact = numbers.is_exact(*parameters)
         self._symbols = numbers.free_symbols(*parameters)
-        self._solve = cache(solve)
+        self._solver = solve
+        self._laws: dict[bool, Law] = {}
+        self._table: TailTable | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_laws": {}, "_table": None}
 
     def __repr__(self) -> str:
         return f"<{self._name}>"
@@ -89,8 +55,15 @@ class Distribution:
         second = self.moment(2)
         if second == math.inf:
             return second
+        if isinstance(second, sp.Piecewise):
+            (value, condition), otherwise = second.args
+            mean = self.mean()
+            mean = mean.args[0].expr if isinstance(mean, sp.Piecewise) else mean
+            return factor(sp.Piecewise((value - mean**2, condition), otherwise))
         variance = second - self.mean() ** 2
-        return factor(variance) if numbers.is_exact(variance) else variance
+        if numbers.is_exact(variance):
+            return factor(variance)
+        return variance if variance > 1e-7 * second else self._small_variance(variance, second)
 
     def std(self) -> Scalar:
         """The standard deviation."""
@@ -106,26 +79,106 @@ class Distribution:
         return values[0] if points.ndim == 0 else np.array(values).reshape(points.shape)
 
     def pdf(self, x: Any) -> Any:
-        """The density at ``x``."""
-        return numbers.unwrap(np.maximum(self._on_support(self._numeric().pdf, x, below=0), 0))
+        """The density at ``x``. Where it jumps, this is its value just to the right. Atoms are left out."""
+        points, found = self._at(x, density=True)
+        allowed = density_tolerance(found.pdf, found.sf, np.clip(points, self._numeric().scale, 1e300))
+        self._vouch("pdf", points, found.pdf_error, allowed)
+        return numbers.unwrap(np.asarray(np.maximum(found.pdf, 0)))
 
     def sf(self, x: Any) -> Any:
-        """The probability of exceeding ``x``."""
-        return numbers.unwrap(np.clip(self._on_support(self._numeric().sf, x, below=1), 0, 1))
+        """The probability of exceeding ``x``. Use it, and not ``1 - cdf``, for a small tail."""
+        points, found = self._at(x)
+        self._vouch("sf", points, found.sf_error, tail_tolerance(found.sf))
+        return numbers.unwrap(np.clip(found.sf, 0, 1))
 
     def cdf(self, x: Any) -> Any:
         """The probability of being at most ``x``."""
-        return 1 - self.sf(x)
+        points, found = self._at(x)
+        self._vouch("cdf", points, found.sf_error, ABSOLUTE)
+        return numbers.unwrap(1 - np.clip(found.sf, 0, 1))
 
     def ppf(self, p: Any) -> Any:
-        """The value that is not exceeded with probability ``p``: the inverse of ``cdf``."""
+        """The least value that is not exceeded with probability ``p``: the inverse of ``cdf``."""
         levels = numbers.probabilities("p", p)
-        return numbers.unwrap(np.array([self._quantile(level) for level in levels.flat]).reshape(levels.shape))
+        if ((levels > 0) & (levels < 1e-15)).any():
+            raise ValueError(f"p must be 0 or at least 1e-15, as a smaller one is lost in rounding, got {p}")
+        return self.isf(1 - levels)
+
+    def isf(self, q: Any) -> Any:
+        """The least value that is exceeded with a probability of at most ``q``: the inverse of ``sf``."""
+        tails = numbers.probabilities("q", q)
+        return numbers.unwrap(np.reshape([quantile(self._numeric(), float(tail)) for tail in tails.flat], tails.shape))
+
+    def median(self) -> float:
+        """``ppf(0.5)``."""
+        return float(self.isf(0.5))
+
+    def interval(self, confidence: Any) -> tuple[Any, Any]:
+        """The range that holds the share ``confidence`` of the distribution, with equal tails on its two sides."""
+        tail = (1 - numbers.probabilities("confidence", confidence)) / 2
+        return self.isf(1 - tail), self.isf(tail)
+
+    def expect(
+        self,
+        func: Callable[[float], Any] | None = None,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+    ) -> Scalar:
+        """The mean of ``func(age)``, or of the age, counted only from ``lb`` to ``ub`` inclusive.
+
+        With ``conditional``, it is the mean given that the age lies in that range.
+
+        >>> import aoilib as aoi
+        >>> age = aoi.age(aoi.System([1], aoi.Exponential(1), aoi.LCFS()))
+        >>> round(age.expect(lambda x: min(x, 1)), 4)
+        0.8964
+        """
+        if func is not None and not callable(func):
+            raise TypeError(f"func must be a function of the age, got {func!r}")
+        low = -math.inf if lb is None else float(numbers.floats("lb", lb))
+        high = math.inf if ub is None else float(numbers.floats("ub", ub))
+        if low > high:
+            raise ValueError(f"lb must be at most ub, got {lb} and {ub}")
+        if func is None and high == math.inf and (low <= 0 or self.mean() == math.inf):
+            return self.mean()
+        total = self._tabulated().expect(func or float, low, high)
+        if not numbers.flag("conditional", conditional):
+            return total
+        if (chance := self._tabulated().expect(lambda x: 1, low, high)) <= 0:
+            raise ValueError(f"the age never lies from lb = {lb} to ub = {ub}, so it has no mean there")
+        return total / chance
+
+    def rvs(self, size: Any = None, random_state: Any = None) -> Any:
+        """Independent draws. ``random_state`` is a seed, or a NumPy generator of either kind."""
+        is_legacy = isinstance(random_state, np.random.RandomState)
+        tails = np.asarray(1 - (random_state if is_legacy else np.random.default_rng(random_state)).random(size))
+        is_infinite = self._numeric().minimum == math.inf
+        return numbers.unwrap(np.asarray(tails * math.inf if is_infinite else self._tabulated().draw(tails)))
+
+    def _solve(self, exact: bool) -> Law:
+        if exact not in self._laws:
+            self._laws[exact] = self._solver(exact)
+        return self._laws[exact]
+
+    def _tabulated(self) -> TailTable:
+        if self._numeric().minimum == math.inf:
+            raise ValueError("this age is infinite, so a function of it has no mean")
+        self._table = self._table or TailTable(self._numeric())
+        return self._table
+
+    def _small_variance(self, variance: float, second: float) -> float:
+        """Most digits cancel in floats, so a closed form is evaluated with more of them, if there is one."""
+        with contextlib.suppress(NoExactMethodError):
+            law = self._solve(True)
+            return float((law.moment(2) - law.moment(1) ** 2).evalf(20))
+        warn_of_accuracy(f"the variance is so small beside the squared mean that it may be off by {1e-13 * second:.1g}")
+        return max(variance, 0.0)
 
     def _numeric(self) -> Law:
         if self._symbols:
             names = ", ".join(sorted(map(str, self._symbols)))
-            raise TypeError(f"pdf, cdf, sf and ppf need numbers, but the parameters hold the symbols {names}")
+            raise TypeError(f"probabilities and quantiles need numbers, but the parameters hold the symbols {names}")
         return self._solve(False)
 
     def _evaluate(self, formula: Callable[[Law, Any], Scalar], exact: bool, *arguments: Scalar) -> Scalar:
@@ -144,39 +197,18 @@ class Distribution:
         exact = self._is_exact or numbers.is_exact(s)
         return self._evaluate(lambda law, convert: 1 if numbers.is_zero(s) else law.mgf(convert(s)), exact, s)
 
-    def _on_support(self, function: Callable[[Floats], Floats], x: Any, below: float) -> Floats:
-        points = numbers.floats("x", x)
-        values = np.where(points == math.inf, 0.0, float(below))
-        inside = (points >= self._numeric().minimum) & (points < math.inf)
+    def _at(self, x: Any, density: bool = False) -> tuple[Floats, Values]:
+        points, law = numbers.floats("x", x), self._numeric()
+        found = np.zeros((4, *points.shape))
+        found[0] = points < math.inf
+        inside = (points >= law.minimum * (1 - SAME)) & (points < math.inf)
         if inside.any():
-            values[inside] = function(points[inside])
-        return values
+            found[:, inside] = law.at(points[inside], density)
+        return points, Values(*found)
 
-    def _quantile(self, p: float) -> float:
-        law = self._numeric()
-        if p == 1 or law.minimum == math.inf:
-            return math.inf
-        if p == 0:
-            return law.minimum
-        if min(p, 1 - p) < law.resolution:
-            raise ValueError(f"p must be at least {law.resolution:g} away from 0 and 1 for this system, got {p}")
-
-        def excess(x: float) -> float:
-            return float(self.sf(x)) - (1 - p)
-
-        low, high = law.minimum, law.minimum + law.scale
-        while excess(high) > 0:
-            low, high = high, 2 * high
-        return float(brentq(excess, low, high, xtol=1e-14 * high, rtol=1e-12))
-
-
-def require_convergence(law: Law, s: float) -> None:
-    """Refuse an s at which the MGF diverges, and say where it converges."""
-    if s <= 0 or law.converges(s):
-        return
-    low, high = 0.0, s
-    while high - low > 1e-4 * high and high > 1e-15 * min(s, 1 / law.scale) > 0:
-        middle = (low + high) / 2
-        low, high = (middle, high) if law.converges(middle) else (low, middle)
-    region = f"below about {low:.4g}" if low else "0 or less"
-    raise ValueError(f"s = {s:g} is beyond the MGF's region of convergence: s must be {region}")
+    def _vouch(self, name: str, points: Floats, errors: Floats, allowed: Floats | float) -> None:
+        doubtful = np.flatnonzero(~np.less_equal(errors, allowed))
+        if len(doubtful):
+            x, error = float(points.flat[doubtful[0]]), np.ravel(errors)[doubtful[0]]
+            more = f", and {len(doubtful) - 1} more values are in doubt" if len(doubtful) > 1 else ""
+            warn_of_accuracy(f"{name}({x:.10g}) may be off by {error:.1g}, as {self._numeric().obstacle(x)}{more}")

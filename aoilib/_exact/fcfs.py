@@ -1,19 +1,18 @@
-"""First come, first served: transforms for the unlimited queue, and a table for the limited one.
+"""First come, first served: transforms for the unlimited queue, and a table for the limited one."""
 
-Only two rates matter: the tracked source's, and the total of all the others.
-"""
-
-import math
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import sympy as sp
+from scipy.optimize import brentq
 
 from .._model import numbers
 from .._model.errors import NoExactMethodError
 from .._model.numbers import Scalar
 from .._model.service import NoClosedFormError, ServiceTime
-from .._model.service_times import Exponential
+from .busy_root import busy_root, work
 from .chain import Transition
 from .generate import Table
 from .series import Series
@@ -25,86 +24,111 @@ MAX_CAPACITY = 1000
 class UnlimitedFCFS:
     """The multi-source M/G/1 queue, as derived in the chapter "Sharing a first-come queue".
 
-    The formulas are the chapter's, rearranged with G(s) = (1 - L(s))/s so that none is 0/0.
+    The formulas are the chapter's, with a service time for each source, and rearranged with
+    G(s) = (1 - L(s))/s so that none is 0/0.
     """
 
-    def __init__(self, rate: Scalar, others: Scalar, service: ServiceTime) -> None:
-        self.rate, self._others, self._total = rate, others, rate + others
-        self.transforms = ServiceTransforms(service)
-        self._idle = 1 - self._total * service.mean()
+    def __init__(self, rate: Scalar, service: ServiceTime, others: Sequence[tuple[Scalar, ServiceTime]]) -> None:
+        self.rate, self._own = rate, ServiceTransforms(service)
+        self._others = [(other, self._own if time == service else ServiceTransforms(time)) for other, time in others]
+        self._all = [(rate, self._own), *self._others]
+        self.is_exact = numbers.is_exact(rate)
+        self.idle = 1 - sum(other * time.service.formal_moment(1) for other, time in self._all)
+        self.cost = 4 * service.cost() + sum(12 * time.cost() for _, time in others)
+
+    @property
+    def scale(self) -> float:
+        return float(1 / self.rate) + self._own.service.typical()
 
     def age(self, s: Any) -> Any:
-        survival = self.transforms.survival(s)
-        inner = self._total * survival * self._waiting(s) + self.rate * self._emptiness(s)
-        return self.rate * self.transforms.laplace(s) * inner / (self.rate + self._others * s * survival)
+        others = work(self._others, s)
+        busy = self.rate * self._own.survival(s) + others
+        inner = busy * self.idle / (1 - busy) + self.rate * self._emptiness(s)
+        return self.rate * self._own.laplace(s) * inner / (self.rate + s * others)
 
     def peak(self, s: Any) -> Any:
-        laplace = self.transforms.laplace(s)
+        laplace, others = self._own.laplace(s), work(self._others, s)
+        waiting = self.idle / (1 - self.rate * self._own.survival(s) - others)  # Pollaczek and Khinchine
         # To first order the root drops out, which leaves a closed form for every service time.
         first_order = isinstance(s, Series) and len(s.coefficients) == 2
-        emptiness = self._idle / self.rate if first_order else self._emptiness(s)
-        inner = laplace * self._waiting(s) - s * emptiness
-        return self.rate * laplace * inner / (self.rate + self._others * s * self.transforms.survival(s))
+        emptiness = self.idle / self.rate if first_order else self._emptiness(s)
+        return self.rate * laplace * (laplace * waiting - s * emptiness) / (self.rate + s * others)
 
     def converges(self, s: float) -> bool:
-        if s >= self.rate or not self.transforms.exists(-s):
+        if s >= self.rate or not all(time.exists(-s) for _, time in self._all):
             return False
         with np.errstate(over="ignore"):
-            return bool(self._total * self.transforms.survival(-s) < 1 - 1e-14)
+            return bool(work(self._all, -s) < 1 - 1e-14)
 
-    def has_moment(self, n: int, peak: bool) -> bool:
-        return bool(self.transforms.service.moment(n + 1) != math.inf)
-
-    def least_peak(self) -> float:
-        return 2 * self.transforms.service.minimum()
-
-    def _waiting(self, s: Any) -> Any:
-        """The Pollaczek-Khinchine transform of the waiting time."""
-        return self._idle / (1 - self._total * self.transforms.survival(s))
+    def has_moment(self, n: int, peak: bool) -> Any:
+        condition = sp.And(*(time.service.has_moment(n + 1) for _, time in self._all))
+        return condition & (self.idle > 0) if condition.free_symbols else condition
 
     def _emptiness(self, s: Any) -> Any:
         """L_T(γ)/γ: the transform of the chance that the queue is empty, between two tracked arrivals."""
-        laplace = self.transforms.laplace(self._root(s))
-        return self._idle * laplace / (s + self.rate * laplace)
+        laplace = self._own.laplace(busy_root(s, self.rate, self._others))
+        return self.idle * laplace / (s + self.rate * laplace)
 
-    def _root(self, s: Any) -> Any:
-        """γ(s): the root of γ = s + λ - λ₂L(γ) to the right of s + λ₁."""
-        if numbers.is_zero(self._others):
-            return s + self.rate
-        if isinstance(s, Series):
-            start = self._root(s.coefficients[0])
-            slope = 1 - self._others * self.transforms.service.laplace(start, 1)
-            root = 0 * s + start
-            for _ in s.coefficients[1:]:  # each step makes one more coefficient right
-                root = Series([start, *(root - self._residual(root, s) / slope).coefficients[1:]])
-            return root
-        if self.transforms.exact:
-            return self._exact_root(s)
-        roots = self._newton(np.atleast_1d(s))
-        return roots if isinstance(s, np.ndarray) else float(roots[0].real)
 
-    def _residual(self, root: Any, s: Any) -> Any:
-        return root - s - self.rate - self._others * root * self.transforms.survival(root)
+class RenewalFCFS:
+    """One renewal source with exponential service, as in the chapter "Real links".
 
-    def _exact_root(self, s: sp.Expr) -> sp.Expr:
-        service = self.transforms.service
-        if not isinstance(service, Exponential):
-            raise NoClosedFormError(f"FCFS with several sources and {service} has no closed form: use plain numbers")
-        span = s + self._total + service.rate
-        return (span + sp.sqrt(span**2 - 4 * self._others * service.rate)) / 2 - service.rate
+    A packet's system time is exponential with a rate κ. A peak is the gaps X since the last packet that got
+    through, and then a system time. Weighted by exp(-sΣX) and summed over the number of losses, that time is a
+    mixture of two exponentials, of the rates κ and γ(s) - s.
+    """
 
-    def _newton(self, s: Any) -> Any:
-        root = s + self._total
-        for _ in range(200):
-            residual = self._residual(root, s)
-            proposal = root - residual / (1 - self._others * self.transforms.service.raw_laplace(root, 1))
-            if (np.abs(residual) <= 1e-11 * np.abs(root)).all():
-                return proposal  # this last step squares the error
-            # The plain iteration is slower, but it never leaves the half plane.
-            root = np.where(proposal.real > (s.real + self.rate) / 2, proposal, root - residual)
-        raise NoExactMethodError(
-            f"the busy-period equation did not converge for {self.transforms.service}: use simulate"
-        )
+    is_exact = False
+
+    def __init__(self, gap: ServiceTime, rate: Scalar, loss: Scalar) -> None:
+        if numbers.is_exact(rate):
+            raise NoClosedFormError("FCFS with a source that is not Poisson has no closed form: use plain numbers")
+        self._gap, self._rate, self._loss = ServiceTransforms(gap), rate, loss
+        self.idle = 1 - 1 / (rate * gap.mean())
+        self.cost = gap.cost() * (3 if numbers.is_zero(loss) else 16)
+
+    @property
+    def scale(self) -> float:
+        return float(self._gap.service.mean() / (1 - self._loss) + 1 / self._kappa)
+
+    def age(self, s: Any) -> Any:
+        kept, survival = 1 - self._loss, self._gap.survival(s)
+        waiting = self._gap.laplace(self._kappa) / (self._kappa + s)
+        inner = survival / (kept + self._loss * s * survival) + kept * self._backlog(s) - waiting
+        return kept / self._gap.service.mean() * self._rate * inner / (self._rate + s)
+
+    def peak(self, s: Any) -> Any:
+        gaps = self._gap.laplace(s) / (1 - self._loss + self._loss * s * self._gap.survival(s))
+        return (1 - self._loss) * self._rate * (gaps - s * self._backlog(s)) / (self._rate + s)
+
+    def converges(self, s: float) -> bool:
+        with np.errstate(over="ignore", invalid="ignore"):
+            if s >= self._kappa or not self._gap.exists(-s):
+                return False
+            return bool(not self._loss or self._loss * self._gap.laplace(-s) < 1 - 1e-14)
+
+    def has_moment(self, n: int, peak: bool) -> Any:
+        return self._gap.service.moment(n if peak else n + 1) != np.inf
+
+    @cached_property
+    def _kappa(self) -> float:
+        """The root of μG(κ) = 1."""
+        mu = self._rate
+        if mu * self._gap.survival(mu) >= 1:  # the gaps are so long that no packet waits
+            return float(mu)
+        return float(brentq(lambda kappa: mu * self._gap.survival(kappa) - 1, 0, mu, xtol=1e-300, rtol=1e-15))
+
+    def _backlog(self, s: Any) -> Any:
+        """What the packets ahead add to the transform, over -s."""
+        kappa, loss, laplace = self._kappa, self._loss, self._gap.laplace
+        if laplace(kappa) < 1e-200:
+            return 0 * s
+        shifted = laplace(s + kappa)
+        if not loss:
+            return shifted / (s + kappa)
+        ratio, root = shifted / laplace(kappa), busy_root(s, self._rate * (1 - loss), [(self._rate * loss, self._gap)])
+        second = loss * (laplace(s) - ratio) / (1 - loss + loss * s * self._gap.survival(s))
+        return (shifted / (s + kappa) + second * laplace(root) / root) / (1 - loss * ratio)
 
 
 def limited_table(rate: Scalar, others: Scalar, service_rate: Scalar, capacity: int) -> Table:

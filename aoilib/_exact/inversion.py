@@ -1,35 +1,187 @@
-"""Numerical inversion of a Laplace transform, by the Euler method of Abate and Whitt.
+"""The tail and the density of an age whose Laplace transform is known, each with a bound on its error.
 
-The inversion integral is summed along a vertical line in the right half plane, where every
-transform here exists. The terms alternate, and a binomial average of the last partial sums
-speeds them up. A kink in the function slows them down, so the count is doubled as needed.
+Three things go wrong in a plain inversion, and each has its remedy here.
+
+- A sharp feature needs many terms, so their number is doubled until the last ones add nothing.
+- No number of terms is enough at an atom or a corner. These lie at sums of constant times, and the law is
+  smooth between them. So a value beside one is continued from a stretch on its own side.
+- A small tail drowns in rounding. So the law is first tilted by exp(θx), with the θ of Chernoff's bound.
 """
 
-from collections.abc import Callable
-from typing import Any
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial import legendre
 from numpy.typing import NDArray
-from scipy.special import comb
 
-from .._model.numbers import Floats
+from .._model import panels
+from .._model.corners import SAME, sums_of
+from .._model.errors import NoExactMethodError
+from .._model.numbers import Floats, Scalar
+from .._model.sources import gap_of
+from .._model.system import System, constant_times, services, times_of
+from .fourier import DAMPING, FourierSeries
+from .law import UNDERFLOW, Values, density_tolerance, edge_of_convergence, tail_tolerance
 
-_DAMPING = 22.0  # aliasing is exp(-22), about 3e-10, and rounding errors grow by exp(11)
-_AVERAGE = comb(15, np.arange(16)) / 2**15
-_FIRST_COUNT = 48
-_LAST_COUNT = 6144
-_TOLERANCE = 1e-10
+_FIRST_COUNT, _LAST_COUNT = 2**8, 2**20
+_MAX_CORNERS = 5000
+_KEPT_TERMS = 2**20
+
+# Roughly in microseconds, for one series: the work spent on spare digits, and on the stated accuracy.
+_EASY_WORK, _MOST_WORK = 1e5, 6e6
+_SPARE_DIGITS = 1e-3
 
 
-def invert(transform: Callable[[NDArray[Any]], NDArray[Any]], x: float, size: float) -> float:
-    """f(x), from the transform of f. The error is judged against ``size``, a typical value of f."""
-    terms: Floats = np.empty(0)
-    count = _FIRST_COUNT
-    while True:
-        k = np.arange(len(terms), count)
-        values = transform((_DAMPING + 2j * np.pi * k) / (2 * x)).real
-        terms = np.append(terms, np.where(k == 0, 0.5, (-1.0) ** k) * values * np.exp(_DAMPING / 2) / x)
-        averages = np.convolve(np.cumsum(terms), _AVERAGE, mode="valid")
-        if np.ptp(averages[len(averages) // 2 :]) < _TOLERANCE * size or count >= _LAST_COUNT:
-            return float(averages[-1])
-        count *= 2
+class Outline(NamedTuple):
+    """What a system tells of a law before it is solved."""
+
+    minimum: float
+    constants: Sequence[float]
+    finest: float  # no feature but an atom or a corner is much narrower than this
+
+
+def outline_of(system: System, source: int, peak: bool) -> Outline:
+    service, gap = services(system)[source - 1].minimum(), gap_of(system.rates[source - 1]).minimum()
+    finest = 1 / sum(1 / time.finest() for time in times_of(system))
+    return Outline(service + max(service, gap) if peak else service, constant_times(system), finest)
+
+
+class InvertedLaw(ABC):
+    """``cost`` is the work of one value of the transform, and ``noise`` is its rounding error, in last places."""
+
+    def __init__(self, outline: Outline, cost: float, noise: float = 1) -> None:
+        self._outline, self._cost, self._noise = outline, cost, noise
+        self.minimum = outline.minimum
+        self._origin = self.minimum * 63 / 64  # any nearer, and exp(s·origin) could overflow
+        self._series: dict[tuple[float, float], FourierSeries] = {}
+        self._corners: dict[float, Floats] = {}
+        self._spent = 0
+
+    @property
+    @abstractmethod
+    def scale(self) -> float: ...
+
+    @abstractmethod
+    def moment(self, n: int) -> Scalar: ...
+
+    @abstractmethod
+    def mgf(self, s: Scalar) -> Scalar: ...
+
+    @abstractmethod
+    def converges(self, s: float) -> bool: ...
+
+    @abstractmethod
+    def transform(self, s: NDArray[Any]) -> NDArray[Any]:
+        """E[exp(-s·age)] at complex s."""
+
+    def corners(self, limit: float) -> Floats:
+        limit = 2.0 ** math.ceil(math.log2(limit))
+        if limit not in self._corners:
+            self._corners[limit] = sums_of(self._outline.constants, limit, _MAX_CORNERS)
+        return self._corners[limit]
+
+    def at(self, x: Floats, density: bool = False, rival: float | None = None) -> Values:
+        found = np.array([self._at(float(point), int(density), rival) for point in x]).reshape(-1, 4)
+        return Values(*found.T)
+
+    def obstacle(self, x: float) -> str:
+        if self._noise > 1e4:
+            return "the load is too near 1"
+        if self.at(np.array([x]), rival=1e-6).sf[0] > 1e-6:
+            return (
+                "the law has a corner here, or a feature far narrower than the age, that the inversion cannot resolve"
+            )
+        if self._tilts[0].any():
+            return "this is too deep in the tail for the inversion"
+        return "the tail is heavy, and this is too deep in it for the inversion"
+
+    def _at(self, x: float, kind: int, rival: float | None) -> Floats:
+        """The tail, the density, and their errors. ``kind`` is the place of the one that is wanted."""
+        x = min(max(x, self.minimum, 1e-30 * self._outline.finest), 1e60 * self.scale)
+
+        def shortfall(found: Floats) -> float:
+            sf, pdf = found[:2]
+            allowed = density_tolerance(pdf, sf, max(x, self.scale)) if kind else tail_tolerance(sf)
+            if rival is not None:
+                allowed = max(allowed, 0.01 * abs(sf - rival) / _SPARE_DIGITS)
+            return float(min(found[2 + kind] / allowed, 1e300)) if found[2 + kind] < 1e300 * allowed else 1e300
+
+        plain = self._refined(x, 0, 0, kind, lambda found: 0 if found[0] + found[2] < 1e-5 else shortfall(found))
+        if plain[0] + plain[2] >= 1e-5 or shortfall(plain) <= _SPARE_DIGITS:
+            return plain
+        tilts, log_mgfs = self._tilts
+        best = np.argmin(log_mgfs - tilts * (x - self._origin))
+        bound = math.exp(log_mgfs[best] - tilts[best] * (x - self._origin))
+        if bound < UNDERFLOW:
+            return np.zeros(4)
+        tilted = self._refined(x, tilts[best], bound if best else plain[0] + plain[2], kind, shortfall)
+        return min(tilted, plain, key=lambda found: found[2 + kind])
+
+    def _refined(self, x: float, tilt: float, bound: float, kind: int, shortfall: Callable[[Floats], float]) -> Floats:
+        """``bound`` is Chernoff's for the tail, and limits what later periods of the series add."""
+        time = x - self._origin
+        span = 2.0 ** math.ceil(math.log2(time))
+        series = self._series_for(span, tilt)
+        best, count = np.array([0, 0, math.inf, math.inf]), _FIRST_COUNT
+        while True:
+            values, cut_off, rounding = (part[0] for part in series.at(np.array([time]), count))
+            rounding = self._noise * rounding + math.exp(-DAMPING) * bound * np.array([1, tilt + 1 / span])
+            found = [best, np.append(values, cut_off + rounding)]
+            if shortfall(found[1]) > _SPARE_DIGITS:
+                found += [near + np.append([0, 0], rounding) for near in self._continued(series, span, x, count)]
+            best = min(found, key=lambda candidate: candidate[2 + kind])
+            allowance = _EASY_WORK if shortfall(best) <= 0.1 else _MOST_WORK
+            is_done = shortfall(best) <= _SPARE_DIGITS or best[2 + kind] <= 3 * rounding[kind]
+            if is_done or count == _LAST_COUNT or 2 * count * self._cost > allowance:
+                return best
+            count *= 2
+
+    def _continued(self, series: FourierSeries, span: float, x: float, count: int) -> list[Floats]:
+        """The values at x, from a polynomial through points that are out of the reach of every corner, if any are."""
+        reach, corners = series.reach(count), self.corners(self._origin + 2 * span)
+        place = int(np.searchsorted(corners, x * (1 + SAME), side="right"))
+        if reach > self._outline.finest or place >= _MAX_CORNERS:
+            return []
+        low = max(corners[place - 1], self._origin) + reach
+        high = min([*(corners[place : place + 1] - reach), self._origin + 1.25 * span])
+        if high - low < 8 * reach or low + reach < x < high - reach:
+            return []
+        low, high = (low, min(high, low + 20 * reach)) if x < low + reach else (max(low, high - 20 * reach), high)
+        values, _, rounding = series.at(panels.nodes(np.array([low]), np.array([high]))[0] - self._origin, count)
+        basis = legendre.legvander(2 * (x - low) / (high - low) - 1, panels.ORDER - 1)[0]
+        terms = basis[:, None] * (panels.TO_COEFFICIENTS @ values)
+        return [np.append(terms.sum(axis=0), 10 * panels.roughness(terms) + self._noise * rounding.max(axis=0))]
+
+    def _series_for(self, span: float, tilt: float) -> FourierSeries:
+        if (span, tilt) not in self._series:
+            if self._spent > _KEPT_TERMS:
+                self._series, self._spent = {}, 0
+            self._series[span, tilt] = FourierSeries(self._from_origin, span, tilt)
+        return self._series[span, tilt]
+
+    def _from_origin(self, s: NDArray[Any]) -> NDArray[Any]:
+        self._spent += len(s)
+        return np.asarray(self.transform(s) * np.exp(s * self._origin))
+
+    @cached_property
+    def _tilts(self) -> tuple[Floats, Floats]:
+        """Values of θ from 0 to the edge of convergence, and at each the log of the MGF of the age past the origin."""
+        beyond = 1 / self.scale
+        while self.converges(beyond) and beyond * self._outline.finest < 1e3:
+            beyond *= 2
+        edge = edge_of_convergence(self, beyond, 1e-5)
+        tilts, log_mgfs = [0.0], [0.0]
+        for share in [*2.0 ** np.arange(-8, -1), *(1 - 2.0 ** -np.arange(1, 12))] if edge else []:
+            try:
+                mgf = float(self.mgf(edge * share))
+            except NoExactMethodError:
+                break
+            if mgf > 1e200:
+                break
+            tilts.append(edge * share)
+            log_mgfs.append(math.log(mgf) - edge * share * self._origin)
+        return np.array(tilts), np.array(log_mgfs)

@@ -38,6 +38,8 @@ class Lineage:
     inflow: list[Scalar] = field(default_factory=list)
     grows: list[bool] = field(default_factory=list)
     restarts: list[bool] = field(default_factory=list)  # whether some transition sets it to 0
+    shares: list[Scalar] = field(default_factory=list)  # π of its state
+    sums: list[Scalar] = field(default_factory=list)  # K·shares, found without a subtraction
 
     def descends_from(self, marked: Sequence[bool] | NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Which unknowns are marked, or can have been copied from a marked one."""
@@ -64,7 +66,12 @@ class Lineage:
             return [value for value, wanted in zip(values, kept, strict=True) if wanted]
 
         entries = [(place[r], place[c], value) for r, c, value in self.entries if kept[r] and kept[c]]
-        return Lineage(select(self.unknowns), entries, select(self.inflow), select(self.grows), select(self.restarts))
+        sums = list(self.sums)
+        for row, column, value in self.entries:
+            if not kept[column]:
+                sums[row] -= value * self.shares[column]
+        rest = (self.inflow, self.grows, self.restarts, self.shares, sums)
+        return Lineage(select(self.unknowns), entries, *map(select, rest))
 
 
 def trace_back(chain: Chain, roots: Iterable[Unknown]) -> Lineage:
@@ -76,7 +83,7 @@ def trace_back(chain: Chain, roots: Iterable[Unknown]) -> Lineage:
         growth = chain.growth[state]
         if unlike is not None and growth[unlike] != growth[part]:
             unlike = None  # they have just drifted apart, whatever came before
-        diagonal, inflow, restarts = chain.leaving[state], 0, False
+        diagonal, inflow, uncounted, restarts = chain.leaving[state], 0, 0, False
         for origin, _, rate, reset in chain.incoming[state]:
             copied, rival = reset[part], None if unlike is None else reset[unlike]
             parent = None if copied is None else Unknown(origin, copied, rival)
@@ -85,6 +92,7 @@ def trace_back(chain: Chain, roots: Iterable[Unknown]) -> Lineage:
             if origin == state:
                 diagonal += rate
             if unlike is not None and copied == rival:
+                uncounted += rate * chain.stationary[origin]
                 continue
             if parent is None:
                 inflow, restarts = inflow + rate * chain.stationary[origin], True
@@ -97,4 +105,6 @@ def trace_back(chain: Chain, roots: Iterable[Unknown]) -> Lineage:
         lineage.inflow.append(inflow)
         lineage.grows.append(bool(growth[part]))
         lineage.restarts.append(restarts)
+        lineage.shares.append(chain.stationary[state])
+        lineage.sums.append(inflow + uncounted)
     return lineage

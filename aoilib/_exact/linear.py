@@ -1,5 +1,6 @@
 """Solves sparse linear equations, in floats or exactly."""
 
+import contextlib
 import itertools
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
@@ -15,6 +16,8 @@ from scipy.sparse.linalg import LinearOperator, gmres, splu
 from .._model import numbers
 from .._model.errors import NoExactMethodError
 from .._model.numbers import Floats, Scalar
+from . import elimination
+from .elimination import IllConditionedError
 
 Entries: TypeAlias = Sequence[tuple[int, int, Scalar]]  # (row, column, value); repeats add up
 Solver: TypeAlias = Callable[[Iterable[Scalar]], NDArray[Any]]
@@ -24,11 +27,6 @@ _ALWAYS_FACTORISED = 1500
 
 # The most unknowns that can be solved for with no symbols, with one, and with several.
 _EXACT_LIMITS = (1000, 250, 40)
-
-
-class IllConditionedError(NoExactMethodError):
-    def __init__(self) -> None:
-        super().__init__("the rates are too far apart for floating point: give them as sympy.Rational, or use simulate")
 
 
 def sparse_matrix(entries: Entries, size: int) -> sparse.csc_array:
@@ -54,6 +52,19 @@ def float_solver(entries: Entries, size: int) -> Solver:
     return lambda right: np.asarray(solve(np.asarray(right, dtype=float)))
 
 
+def careful_solver(entries: Entries, shares: Floats, sums: Floats) -> Solver:
+    """For a matrix that is known to turn ``shares`` into ``sums``. That tests the quick way, and can replace it."""
+    size = len(shares)
+    if size > elimination.MAX_SIZE or shares.min() < 1e-250:
+        return float_solver(entries, size)
+    with contextlib.suppress(IllConditionedError):
+        solve = float_solver(entries, size)
+        if np.abs(solve(sums) / shares - 1).max() < 1e-12:
+            return solve
+    slowly = elimination.leaky_solver(-sparse_matrix(entries, size).toarray() * shares, sums)
+    return lambda right: shares * slowly(np.asarray(right, dtype=float))
+
+
 def balanced_shares(entries: Entries, size: int, exact: bool) -> NDArray[Any]:
     """The solution of a chain's balance equations that sums to 1."""
     if not exact and size >= _ALWAYS_FACTORISED and _would_fill_in(matrix := sparse_matrix(entries, size)):
@@ -61,9 +72,16 @@ def balanced_shares(entries: Entries, size: int, exact: bool) -> NDArray[Any]:
         shares = _iteration(matrix, start=1 / size)(np.zeros(size))
         return np.asarray(np.maximum(shares / shares.sum(), 0))
     last = size - 1  # the equations are redundant, so the last gives way to the sum
-    entries = [*((last, k, 1) for k in range(size)), *(entry for entry in entries if entry[0] != last)]
+    summed = [*((last, k, 1) for k in range(size)), *(entry for entry in entries if entry[0] != last)]
     right = [0] * last + [1]
-    return exact_solver(entries, size)(right) if exact else np.maximum(float_solver(entries, size)(right), 0)
+    if exact:
+        return exact_solver(summed, size)(right)
+    if size > elimination.MAX_SIZE:
+        return np.maximum(float_solver(summed, size)(right), 0)
+    # The quick way is right to the last few digits of the largest share, which may be all the digits of a small one.
+    if all(abs(value) > 1e-4 for _, _, value in entries) and (shares := float_solver(summed, size)(right)).min() > 1e-6:
+        return shares
+    return elimination.stationary_shares(-sparse_matrix(entries, size).toarray().T)
 
 
 def _would_fill_in(matrix: sparse.csc_array) -> bool:

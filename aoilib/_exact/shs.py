@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import cache
 from typing import Any, Self
 
 import sympy as sp
@@ -13,10 +12,11 @@ from .._model.algebra import factor
 from .._model.numbers import Scalar
 from .._model.system import System, checked_source, require_system
 from .chain import Chain, Reset, State, Transition
-from .distribution import Distribution, InfiniteLaw, Law, require_convergence
+from .distribution import Distribution
+from .elimination import IllConditionedError
 from .generate import Table, table_of
+from .law import InfiniteLaw, Law, StarvedError, require_convergence
 from .lineage import Unknown, trace_back
-from .linear import IllConditionedError
 from .phase_type import PhaseType
 
 
@@ -49,6 +49,7 @@ class SHS:
         """The table that the system's policy implies for the age of ``source``.
 
         A state is named by the sources of its packets, starting with the one in service.
+        The sources must be Poisson, and the service times exponential.
         """
         shs = cls.__new__(cls)
         shs._load(table_of(system, checked_source(require_system(system), source)))
@@ -58,8 +59,21 @@ class SHS:
         self._transitions, self._growth = table
         self._rates = {transition.rate for transition in self._transitions}
         self._is_exact = numbers.is_exact(*(transition.rate for transition in self._transitions))
-        self._chain = cache(lambda exact: Chain(*table, exact))
-        self._age_law = cache(self._solve_age)
+        self._chains: dict[bool, Chain] = {}
+        self._age_laws: dict[bool, Law] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_chains": {}, "_age_laws": {}}
+
+    def _chain(self, exact: bool) -> Chain:
+        if exact not in self._chains:
+            self._chains[exact] = Chain(self._transitions, self._growth, exact)
+        return self._chains[exact]
+
+    def _age_law(self, exact: bool) -> Law:
+        if exact not in self._age_laws:
+            self._age_laws[exact] = self._solve_age(exact)
+        return self._age_laws[exact]
 
     def __repr__(self) -> str:
         return f"<SHS with {len(self._growth)} states and {len(self._transitions)} transitions>"
@@ -151,7 +165,7 @@ class SHS:
                     root = Unknown(origin, 0, unlike=reset[0])
                     roots[root] = roots.get(root, 0) + rate
         if not roots or isinstance(self._age_law(exact), InfiniteLaw):
-            raise ValueError("this source is starved: its age grows for ever, and has no peaks")
+            raise StarvedError
         lineage = trace_back(chain, roots)
         return PhaseType(lineage.only(lineage.descends_from(lineage.restarts)), roots, exact)
 

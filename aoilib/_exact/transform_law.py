@@ -11,13 +11,14 @@ from typing import Any, Protocol
 
 import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 
 from .._model import numbers
 from .._model.algebra import factor
-from .._model.errors import NoExactMethodError
-from .._model.numbers import Floats, Scalar
-from .._model.service import ServiceTime
-from .inversion import invert
+from .._model.errors import NoExactMethodError, warn_of_accuracy
+from .._model.numbers import Scalar
+from .._model.service import ServiceTime, infinite_unless
+from .inversion import InvertedLaw, Outline
 from .series import Series
 
 
@@ -45,11 +46,12 @@ class ServiceTransforms:
         return s >= 0 or -s < self.service.mgf_limit()
 
     def _laplace_coefficient(self, a: Scalar, n: int) -> Scalar:
-        return (-1) ** n * self.service.laplace(a, n) / math.factorial(n)
+        value = self.service.formal_moment(n) if numbers.is_zero(a) else self.service.laplace(a, n)
+        return (-1) ** n * value / math.factorial(n)
 
     def _survival_coefficient(self, a: Scalar, n: int) -> Scalar:
         if numbers.is_zero(a):
-            moment = self.service.moment(n + 1)
+            moment = self.service.formal_moment(n + 1)
             # A result that is finite can only hold an infinite coefficient multiplied by 0.
             return 0 if moment == math.inf else (-1) ** n * moment / math.factorial(n + 1)
         if self.exact:  # from sG(s) = 1 - L(s), term by term
@@ -61,55 +63,61 @@ class ServiceTransforms:
 class Model(Protocol):
     """A queue with known transforms for one source's age and peak age."""
 
-    transforms: ServiceTransforms
-    rate: Scalar  # of that source
+    is_exact: bool
+    idle: Scalar  # 1 - ρ, if the formulas divide by it
+    cost: float  # see InvertedLaw
 
+    @property
+    def scale(self) -> float: ...
     def age(self, s: Any) -> Any: ...
     def peak(self, s: Any) -> Any: ...
     def converges(self, s: float) -> bool: ...
-    def has_moment(self, n: int, peak: bool) -> bool: ...
-    def least_peak(self) -> float: ...
+
+    def has_moment(self, n: int, peak: bool) -> Any:
+        """True, False, or a condition on the symbols."""
 
 
-class TransformLaw:
+class TransformLaw(InvertedLaw):
     """The distribution of a model's age or peak age."""
 
-    resolution = 1e-8
-
-    def __init__(self, model: Model, peak: bool) -> None:
+    def __init__(self, model: Model, outline: Outline, peak: bool) -> None:
+        super().__init__(outline, 0.3 + model.cost, noise=1 if model.is_exact else 1 / model.idle)
         self._model, self._peak = model, peak
         self._transform: Callable[[Any], Any] = model.peak if peak else model.age
-        self.converges = model.converges
-
-    @property
-    def minimum(self) -> float:
-        return self._model.least_peak() if self._peak else self._model.transforms.service.minimum()
 
     @property
     def scale(self) -> float:
-        return float(1 / self._model.rate) + self._model.transforms.service.typical()
+        return self._model.scale
 
     def moment(self, n: int) -> Scalar:
-        if not self._model.has_moment(n, self._peak):
+        condition = self._model.has_moment(n, self._peak)
+        if sp.sympify(condition) is sp.false:
             return math.inf
-        series = self._evaluate(Series.variable(n, sp.S.One if self._model.transforms.exact else 1.0))
-        return (-1) ** n * math.factorial(n) * series.coefficients[n]
+        if not self._model.is_exact and self._model.idle < 1e-8:
+            warn_of_accuracy(
+                f"the load is so near 1 that rounding may put this off by {1e-15 / self._model.idle:.0e} of itself"
+            )
+        series = self._evaluate(Series.variable(n, sp.S.One if self._model.is_exact else 1.0))
+        return infinite_unless(condition, (-1) ** n * math.factorial(n) * series.coefficients[n])
 
     def mgf(self, s: Scalar) -> Scalar:
-        return self._evaluate(-s)
+        value = self._evaluate(-s)
+        if not self._model.is_exact:
+            return value
+        return sp.Piecewise((value, self._model.has_moment(0, self._peak)), (0, True))  # or else the age is infinite
 
-    def sf(self, x: Floats) -> Floats:
-        return np.array([self._invert(point, density=False) for point in x])
+    def converges(self, s: float) -> bool:
+        return self._model.converges(s)
 
-    def pdf(self, x: Floats) -> Floats:
-        return np.array([self._invert(point, density=True) for point in x])
+    def transform(self, s: NDArray[Any]) -> NDArray[Any]:
+        return np.asarray(self._evaluate(s))
 
     def _evaluate(self, s: Any) -> Any:
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
                 result = self._transform(s)
             values = result.coefficients if isinstance(result, Series) else result
-            if self._model.transforms.exact or np.isfinite(values).all():
+            if self._model.is_exact or np.isfinite(values).all():
                 return result
         except ArithmeticError:
             pass
@@ -117,17 +125,3 @@ class TransformLaw:
             "this result is beyond the range of floating point, as when almost no service ever finishes: "
             "lower the rates, or give the parameters as sympy.Rational"
         )
-
-    def _invert(self, x: float, density: bool) -> float:
-        if x == self.minimum and not density:
-            return 1.0
-        x = max(x, self.minimum + 1e-9 * self.scale)  # at the lower end, the limit from the right
-        # Moving the origin up to the lower end removes the kink there. It stops short of x,
-        # so that exp(s·shift) cannot overflow.
-        shift = max(0.0, min(self.minimum, x - self.minimum / 60))
-
-        def transform(s: Any) -> Any:
-            shifted = self._evaluate(s) * np.exp(s * shift)
-            return shifted if density else (1 - shifted) / s
-
-        return invert(transform, x - shift, size=1 / max(x, self.scale) if density else 1)

@@ -22,6 +22,8 @@ def factor(expression: Any) -> sp.Expr:
     whole = sp.sympify(expression, strict=True)
     if not isinstance(whole, sp.Expr) or whole.is_Matrix:
         raise TypeError(f"expression must be a number or a SymPy expression, got {expression!r}")
+    if isinstance(whole, sp.Piecewise):
+        return sp.Piecewise(*((factor(value), condition) for value, condition in whole.args))
     atoms = sorted(_atoms(whole), key=sp.default_sort_key)
     if not atoms or whole.has(sp.oo, -sp.oo, sp.zoo, sp.nan, sp.Float):
         return whole

@@ -27,11 +27,11 @@ _MAX_NUMBERS = 4 * 10**7
 class Panels:
     """Several functions, one in each column, as Legendre series between ``edges``. They are 0 elsewhere.
 
-    If ``power_tail`` is set, they go on past the last edge as powers of t, and the last three octaves show which.
+    If ``is_open``, the functions go on past the last edge, too small to count unless they are powers of t.
     """
 
-    def __init__(self, edges: Floats, coefficients: Floats, power_tail: bool = False) -> None:
-        self.edges, self.coefficients, self.power_tail = edges, coefficients, power_tail
+    def __init__(self, edges: Floats, coefficients: Floats, is_open: bool = False) -> None:
+        self.edges, self.coefficients, self.is_open = edges, coefficients, is_open
         self._half = np.diff(edges) / 2
 
     def __call__(self, times: Floats) -> Floats:
@@ -53,19 +53,19 @@ class Panels:
             parts = np.einsum("pk,pkc->pc", weights, self.coefficients)
         if not np.isfinite(parts).all():
             raise NoExactMethodError(f"the moment of order {n} is beyond the range of floating point")
-        return np.asarray(parts.sum(axis=0) + self._remainder(parts))
+        return np.asarray(parts.sum(axis=0) + self._remainder(n, parts))
 
     def times_power(self, n: int) -> "Panels":
         values = _TO_VALUES @ self.coefficients * nodes(self.edges[:-1], self.edges[1:])[..., None] ** n
-        return Panels(self.edges, TO_COEFFICIENTS @ values, self.power_tail)
+        return Panels(self.edges, TO_COEFFICIENTS @ values, self.is_open)
 
     def tail_integral(self) -> "Panels":
         """The integral from t to infinity."""
         masses = self.masses()
-        beyond = np.cumsum(np.vstack([self._remainder(masses), masses[:0:-1]]), axis=0)[::-1]
+        beyond = np.cumsum(np.vstack([self._remainder(0, masses), masses[:0:-1]]), axis=0)[::-1]
         within = -legendre.legint(self.coefficients, lbnd=1, axis=1)[:, :ORDER] * self._half[:, None, None]
         within[:, 0] += beyond
-        return Panels(self.edges, within, self.power_tail)
+        return Panels(self.edges, within, self.is_open)
 
     def laplace(self, s: NDArray[Any], panels: slice = slice(None)) -> NDArray[Any]:
         """∫ exp(-st) f(t) dt. Each panel is integrated exactly, however fast the exponential oscillates."""
@@ -79,18 +79,20 @@ class Panels:
             values[first : first + step] = weights.real.copy() @ flat + 1j * (weights.imag.copy() @ flat)
         return values
 
-    def _remainder(self, parts: Floats) -> Floats:
-        """What lies past the last edge. Under a power law the octaves form a geometric series."""
-        if not self.power_tail:
+    def _remainder(self, n: int, parts: Floats) -> Floats:
+        """The share of a moment that lies past the last edge. Under a power law the octaves form a geometric series."""
+        if not self.is_open:
             return np.zeros(parts.shape[1])
-        cuts = np.searchsorted(self.edges, self.edges[-1] / np.array([8, 4, 2]))
-        first, second, last = np.add.reduceat(parts, cuts)
-        matters = np.abs(last) > 1e-16 * np.abs(parts.sum(axis=0))
-        with np.errstate(divide="ignore", invalid="ignore"):
+        ends = self.edges[-1] / np.array([4, 2, 1])
+        times = nodes(ends / 2, ends)
+        values = self(times.ravel()).reshape(3, ORDER, -1)
+        first, second, last = np.einsum("ok,okc->oc", ends[:, None] / 4 * _WEIGHTS * times**n, values)
+        with np.errstate(all="ignore"):
             ratio = last / second
-            if (matters & ~(np.abs(second / first - ratio) < 1e-9 * ratio)).any():
+            is_power = np.abs(second / first - ratio) < 1e-9 * ratio
+            if (~is_power & (np.abs(parts[-1]) > 1e-13 * np.abs(parts.sum(axis=0)))).any():
                 raise NoExactMethodError("a time has too long a tail for this result to be integrated: use simulate")
-            return np.where(matters, np.where(ratio < 1 - 1e-9, last * ratio / (1 - ratio), math.inf), 0)
+            return np.where(is_power, np.where(ratio < 1 - 1e-9, last * ratio / (1 - ratio), math.inf), 0)
 
 
 def nodes(left: Floats, right: Floats) -> Floats:
@@ -106,7 +108,7 @@ def fit(
     function: Callable[[Floats], Floats],
     breaks: Iterable[float],
     narrowest: float,
-    power_tail: bool = False,
+    is_open: bool = False,
     both_tails: bool = False,
 ) -> Panels:
     """Halves the panels between ``breaks`` until the error of each is tiny beside the mass that lies beyond it.
@@ -129,7 +131,7 @@ def fit(
         rough = kept & (errors > TOLERANCE * np.minimum(beyond, before)) & ~is_narrowest(left, right, narrowest)
         if not rough.any():
             count = max(1, int(np.count_nonzero(kept)))
-            return Panels(np.append(left[:count], right[count - 1]), coefficients[:count], power_tail and kept[-1])
+            return Panels(np.append(left[:count], right[count - 1]), coefficients[:count], is_open or not kept[-1])
         if len(left) > _MAX_PANELS or coefficients.size > _MAX_NUMBERS:
             raise NoExactMethodError("a time's distribution is too irregular to be integrated: use simulate")
         middle = (left[rough] + right[rough]) / 2

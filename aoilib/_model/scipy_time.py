@@ -85,6 +85,9 @@ class SciPyTime(ServiceTime):
     def minimum(self) -> float:
         return float(self.frozen.support()[0])
 
+    def cost(self) -> float:
+        return float(len(self._table.density.edges))
+
     def corners(self) -> tuple[float, ...]:
         if self.is_discrete:
             return tuple(self._table.atoms.tolist())
@@ -107,7 +110,7 @@ class SciPyTime(ServiceTime):
         kept = chances > 1e-40
         if kept.sum() > _MAX_ATOMS or abs(chances.sum() - 1) > 1e-9:
             raise NoExactMethodError(f"{self} takes more than {_MAX_ATOMS:,} values, the limit for a discrete time")
-        return from_atoms(atoms[kept], chances[kept], self._maximum() == math.inf)
+        return from_atoms(atoms[kept], chances[kept])
 
     def _maximum(self) -> float:
         return float(self.frozen.support()[1])
@@ -118,7 +121,7 @@ class SciPyTime(ServiceTime):
             return math.inf
         survival = self._table.survival
         tail = survival(survival.edges[:-1])[:, 0]
-        if survival.power_tail or len(tail) < 4:
+        if len(tail) < 4:
             return 0.0
         far, half, quarter = (np.argmax(tail <= tail[-1] ** share) for share in (1, 0.5, 0.25))
         late, early = (
@@ -126,6 +129,9 @@ class SciPyTime(ServiceTime):
             for a, b in ((half, far), (quarter, half))
         )
         return -0.7 * math.log(tail[far]) / survival.edges[far] if late > 0.98 * early else 0.0
+
+    def has_moment(self, n: int) -> bool:
+        return self._moment(n) < math.inf
 
     def _moment(self, n: int) -> Scalar:
         return self._table.moment(n)

@@ -1,5 +1,6 @@
 """What every service-time distribution offers."""
 
+import contextlib
 import dataclasses
 import math
 from abc import ABC, abstractmethod
@@ -103,6 +104,18 @@ class ServiceTime(ABC):
     def minimum(self) -> float:
         """The shortest possible service time."""
         return 0.0
+
+    def finest(self) -> float:
+        """The width of the narrowest feature of the law, other than an atom or a corner."""
+        widths = [self.typical(), *(1 / phase.rate for phase in self.phases() or ())]
+        with contextlib.suppress(NoExactMethodError):
+            if 0 < (spread := self.moment(2) - self.mean() ** 2) < math.inf:
+                widths.append(math.sqrt(spread))
+        return float(min(widths))
+
+    def cost(self) -> float:
+        """Roughly the microseconds that one value of the transform takes."""
+        return 0.1
 
     def corners(self) -> tuple[float, ...]:
         """The positive times at which there is an atom, or a jump in the density."""

@@ -70,6 +70,9 @@ class Deterministic(ServiceTime):
     def mgf_limit(self) -> float:
         return math.inf
 
+    def finest(self) -> float:
+        return float(self.value)
+
     def tabulated(self) -> Tabulated:
         return from_atoms([self.value], [1])
 
@@ -191,6 +194,9 @@ class LogNormal(ServiceTime):
     def mgf_limit(self) -> float:
         return 0.0
 
+    def cost(self) -> float:
+        return 12
+
     def tabulated(self) -> Tabulated:
         def density(t: Floats) -> Floats:
             z = np.log(t / self.typical()) / self.log_sd
@@ -244,6 +250,9 @@ class Pareto(ServiceTime):
 
     def mgf_limit(self) -> float:
         return 0.0
+
+    def cost(self) -> float:
+        return 12
 
     def tabulated(self) -> Tabulated:
         def density(t: Floats) -> Floats:

@@ -17,10 +17,8 @@ _OCTAVES = 100
 
 
 class Tabulated:
-    """``is_cut`` says that the law goes on past the table, with a chance too small to count unless it is magnified."""
-
-    def __init__(self, atoms: Floats, chances: Floats, density: Panels, is_cut: bool) -> None:
-        self.atoms, self.chances, self.density, self.is_cut = atoms, chances, density, is_cut
+    def __init__(self, atoms: Floats, chances: Floats, density: Panels) -> None:
+        self.atoms, self.chances, self.density = atoms, chances, density
 
     @cached_property
     def survival(self) -> Panels:
@@ -40,9 +38,9 @@ class Tabulated:
         return self.density.times_power(n).laplace(s.ravel()).reshape(s.shape)
 
 
-def from_atoms(atoms: Sequence[float] | Floats, chances: Sequence[float] | Floats, is_cut: bool = False) -> Tabulated:
+def from_atoms(atoms: Sequence[float] | Floats, chances: Sequence[float] | Floats) -> Tabulated:
     nothing = Panels(np.append(0.0, atoms), np.zeros((len(atoms), ORDER, 1)))
-    return Tabulated(np.asarray(atoms, dtype=float), np.asarray(chances, dtype=float), nothing, is_cut)
+    return Tabulated(np.asarray(atoms, dtype=float), np.asarray(chances, dtype=float), nothing)
 
 
 def from_density(
@@ -60,7 +58,7 @@ def from_density(
             return np.nan_to_num(density(times), nan=0, posinf=0)
 
     breaks = [0, *(t for t in [*marks, *corners] if t < end), end]
-    panels = fit(values, breaks, narrowest, power_tail=end < maximum, both_tails=True)
+    panels = fit(values, breaks, narrowest, is_open=end < maximum, both_tails=True)
     # Beside a pole of the density no panel is narrow enough, so those panels get whatever mass is missing.
     poles = is_narrowest(panels.edges[:-1], panels.edges[1:], narrowest)
     missing, in_poles = 1 - panels.moment(0)[0], panels.masses()[poles].sum()
@@ -69,4 +67,4 @@ def from_density(
         panels.coefficients[poles, 1:] = 0
     elif not abs(missing) < 1e-9:
         raise NoExactMethodError(f"a time's density integrates to {1 - missing:.10g}, and not to 1: use simulate")
-    return Tabulated(np.empty(0), np.empty(0), panels, panels.edges[-1] < maximum)
+    return Tabulated(np.empty(0), np.empty(0), panels)
