@@ -2,10 +2,13 @@
 
 The series is cut off by a smooth window. That blurs the function over a short ``reach`` and leaves
 it untouched wherever it is smooth, so a jump or a corner spoils only the values within that reach.
+
+The error is judged by the last terms. That would miss a steady ripple, whose spectrum is empty up to
+its own frequency, so the spectrum is also sampled at the frequency of each *beat* that can cause one.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,14 +20,19 @@ from .._model.numbers import Floats
 DAMPING = 26.0  # over one period, so the next period adds exp(-26) of itself
 _PERIOD = 4  # in spans: rounding errors then grow by exp(26/4) at most
 _STEEPNESS = 11.0  # the window's ends, and its blur at the reach, are then below 1e-13
+_NEARBY = np.arange(-112, 112) + 0.5
 
 
 class FourierSeries:
     """For times from half of ``span`` to a little past it. A ``tilt`` θ works on exp(θt) times the functions."""
 
-    def __init__(self, transform: Callable[[NDArray[Any]], NDArray[Any]], span: float, tilt: float) -> None:
+    def __init__(
+        self, transform: Callable[[NDArray[Any]], NDArray[Any]], span: float, tilt: float, beats: Sequence[float]
+    ) -> None:
         self._transform, self._period = transform, _PERIOD * span
         self._line = DAMPING / self._period - tilt
+        self._pitches = {round(self._period / beat) for beat in beats}
+        self._ripples: dict[int, NDArray[Any]] = {}
         self._samples: NDArray[Any] = np.empty(0, dtype=complex)
         self._windowed: dict[int, tuple[NDArray[Any], Floats]] = {}
 
@@ -43,7 +51,23 @@ class FourierSeries:
         sums = np.einsum("tk,tkc->tc", np.exp(turns * width * np.arange(terms.shape[1])), partial)
         scale = 2 / self._period * np.exp(self._line * times)[:, None]
         # The last band of frequencies is taken by its modulus, which does not vanish at a jump as its real part does.
-        return scale * sums[:, :2].real, 8 * scale * np.abs(sums[:, 2:]), 3e-16 * scale * sizes
+        cut_off = 8 * scale * np.abs(sums[:, 2:]) + self.ripple_beyond(times, count)
+        return scale * sums[:, :2].real, cut_off, 3e-16 * scale * sizes
+
+    def ripple_beyond(self, times: Floats, count: int) -> Floats:
+        """The size of the ripples that ``count`` terms are too few to follow."""
+        total = np.zeros((len(times), 2))
+        for pitch in self._pitches:
+            if 2 * pitch > count:
+                total += np.abs(np.exp(2j * math.pi * times[:, None] / self._period * _NEARBY) @ self._ripple(pitch))
+        return np.asarray(8 / self._period * np.exp(self._line * times)[:, None] * total)
+
+    def _ripple(self, pitch: int) -> NDArray[Any]:
+        if pitch not in self._ripples:
+            s = self._line + 2j * math.pi * (float(pitch) + _NEARBY) / self._period
+            density, bell = self._transform(s), np.exp(-((_NEARBY * _STEEPNESS / len(_NEARBY)) ** 2))
+            self._ripples[pitch] = np.column_stack([(1 - density) / s, density]) * bell[:, None]
+        return self._ripples[pitch]
 
     def _terms(self, count: int) -> tuple[NDArray[Any], Floats]:
         if count not in self._windowed:

@@ -32,7 +32,7 @@ _MAX_CORNERS = 5000
 _KEPT_TERMS = 2**20
 
 # Roughly in microseconds, for one series: the work spent on spare digits, and on the stated accuracy.
-_EASY_WORK, _MOST_WORK = 1e5, 6e6
+_EASY_WORK, _MOST_WORK = 5e4, 6e6
 _SPARE_DIGITS = 1e-3
 
 
@@ -40,14 +40,20 @@ class Outline(NamedTuple):
     """What a system tells of a law before it is solved."""
 
     minimum: float
+    has_atoms: bool  # or may have
     constants: Sequence[float]
     finest: float  # no feature but an atom or a corner is much narrower than this
+    beats: Sequence[float]  # times so regular that their multiples can stand out
 
 
 def outline_of(system: System, source: int, peak: bool) -> Outline:
     service, gap = services(system)[source - 1].minimum(), gap_of(system.rates[source - 1]).minimum()
     finest = 1 / sum(1 / time.finest() for time in times_of(system))
-    return Outline(service + max(service, gap) if peak else service, constant_times(system), finest)
+    constants = constant_times(system)
+    beats = [time.mean() for time in set(times_of(system)) if time.spread() < time.typical() / 2]
+    if constants:  # their common step, if they have one
+        beats.append(np.diff(sums_of(constants, 20 * max(constants), _MAX_CORNERS)).min())
+    return Outline(service + max(service, gap) if peak else service, peak and bool(constants), constants, finest, beats)
 
 
 class InvertedLaw(ABC):
@@ -86,6 +92,8 @@ class InvertedLaw(ABC):
 
     def at(self, x: Floats, density: bool = False, rival: float | None = None) -> Values:
         found = np.array([self._at(float(point), int(density), rival) for point in x]).reshape(-1, 4)
+        if not self._outline.has_atoms:
+            found[x <= self.minimum, ::2] = 1, 0
         return Values(*found.T)
 
     def obstacle(self, x: float) -> str:
@@ -134,10 +142,11 @@ class InvertedLaw(ABC):
             if shortfall(found[1]) > _SPARE_DIGITS:
                 found += [near + np.append([0, 0], rounding) for near in self._continued(series, span, x, count)]
             best = min(found, key=lambda candidate: candidate[2 + kind])
-            allowance = _EASY_WORK if shortfall(best) <= 0.1 else _MOST_WORK
-            is_done = shortfall(best) <= _SPARE_DIGITS or best[2 + kind] <= 3 * rounding[kind]
-            if is_done or count == _LAST_COUNT or 2 * count * self._cost > allowance:
+            most = min(_LAST_COUNT, int((_EASY_WORK if shortfall(best) <= 0.3 else _MOST_WORK) / self._cost))
+            if shortfall(best) <= _SPARE_DIGITS or 2 * count > most:
                 return best
+            if best[2 + kind] <= 3 * (rounding + series.ripple_beyond(np.array([time]), most)[0])[kind]:
+                return best  # more terms would not help
             count *= 2
 
     def _continued(self, series: FourierSeries, span: float, x: float, count: int) -> list[Floats]:
@@ -160,7 +169,7 @@ class InvertedLaw(ABC):
         if (span, tilt) not in self._series:
             if self._spent > _KEPT_TERMS:
                 self._series, self._spent = {}, 0
-            self._series[span, tilt] = FourierSeries(self._from_origin, span, tilt)
+            self._series[span, tilt] = FourierSeries(self._from_origin, span, tilt, self._outline.beats)
         return self._series[span, tilt]
 
     def _from_origin(self, s: NDArray[Any]) -> NDArray[Any]:

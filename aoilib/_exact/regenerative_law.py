@@ -1,11 +1,10 @@
 """The moments, MGF and distribution that follow from the life of a clock.
 
 With K(s) the transform of its kernel and r(s) that of the last two columns, the age and the peak
-age have transforms in proportion to births·(I - K(s))⁻¹·r(s).
+age have transforms in proportion to births·(I - K(s))⁻¹·r(s). A kernel is held as a list of its entries.
 """
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -17,28 +16,27 @@ from .._model.numbers import Floats
 from .elimination import IllConditionedError
 from .inversion import InvertedLaw, Outline
 from .regenerative import Life
-from .stretch import Stretch
+from .stacks import Pattern
 
-_AGE, _PEAK = -2, -1
+_NO_SHIFT = np.zeros(1)
 
 
 class RegenerativeLaw(InvertedLaw):
     def __init__(self, life: Life, outline: Outline, peak: bool) -> None:
-        self._life, self._size, self._column = life, len(life.births), _PEAK if peak else _AGE
-        solving = self._size**2 / 60 + (life.held**3 + (self._size - life.held) ** 3) / 4000
-        super().__init__(outline, 1 + solving + sum(block.stretch.cost for block in life.blocks), noise=10)
+        self._life, self._size = life, len(life.births)
+        self._untimed = np.nonzero(life.flows)
         self._kernels = [self._kernel_moment(0)]
-        visits = np.linalg.solve(
-            (1 + 1e-9) * np.eye(life.held) - self._kernels[0][: life.held, : life.held].T, np.ones(life.held)
-        )
-        self._hub = int(visits.argmax())
-        time, peaks = (float(self._total(self._kernels[0][None], np.zeros(1), column)[0]) for column in (_AGE, _PEAK))
+        self._lay_out()
+        solving = self._held.solving_cost + self._on_the_way.solving_cost + self._kernels[0].size / 10
+        super().__init__(outline, 1 + solving + sum(block.stretch.cost for block in life.blocks), noise=10)
+        time, peaks = (float(self._total(self._kernels[0], _NO_SHIFT, part)[0]) for part in (self._time, self._peaks))
         # The monitor always holds one clock, so the error in this total measures the digits lost.
         if not abs(time - 1) < 1e-9 or not peaks * outline.finest > 1e-18:
             raise NoExactMethodError(
                 "the times and rates are too far apart for floating point, as when almost no service ever finishes"
             )
-        self._mass, self._mean_gap = peaks if peak else time, 1 / peaks
+        self._readout, self._mass = (self._peaks, peaks) if peak else (self._time, time)
+        self._mean_gap = 1 / peaks
         self._moments: list[Floats] = []
 
     @property
@@ -46,35 +44,50 @@ class RegenerativeLaw(InvertedLaw):
         return self._mean_gap
 
     def moment(self, n: int) -> float:
-        kept = [*range(self._size), self._column]
         for order in range(len(self._moments), n + 1):
             if order == len(self._kernels):
                 self._kernels.append(self._kernel_moment(order))
-            if not np.isfinite(self._kernels[order][:, kept]).all():
+            right = self._readout.sums(self._kernels[order])
+            if not np.isfinite(right + self._steps.sums(self._kernels[order])).all():
                 return math.inf
-            right = self._kernels[order][:, self._column] + sum(
-                math.comb(order, k) * self._kernels[k][:, :-2] @ self._moments[order - k][:-1]
-                for k in range(1, order + 1)
-            )
-            self._moments.append(self._solved(self._kernels[0][None], np.zeros(1), right[None])[0])
-        return float(self._moments[n] @ np.append(self._life.births, 1)) / self._mass
+            for k in range(1, order + 1):
+                right += math.comb(order, k) * self._steps.times(self._kernels[k], self._moments[order - k])
+            self._moments.append(self._solved(self._kernels[0], _NO_SHIFT, right))
+        return float(self._moments[n][0] @ self._births) / self._mass
 
     def mgf(self, s: float) -> float:
         return float(self.transform(np.array([-s]))[0].real)
 
     def transform(self, s: NDArray[Any]) -> NDArray[Any]:
-        parts = np.array_split(s, 1 + len(s) * self._size**2 // 10**6)
-        return np.concatenate([self._total(self._kernel_at(part), part, self._column) for part in parts]) / self._mass
+        parts = np.array_split(s, 1 + len(s) * (self._kernels[0].size + min(self._size, 100) ** 2) // 10**6)
+        return np.concatenate([self._total(self._kernel_at(part), part, self._readout) for part in parts]) / self._mass
 
     def converges(self, s: float) -> bool:
         if s >= self._stretch_limit or not all(block.stretch.is_long_enough(s) for block in self._life.blocks):
             return False
         point = np.array([-s])
         try:
-            totals = self._solved(self._kernel_at(point).real, point, np.ones((1, self._size + 1)))
+            return bool((self._solved(self._kernel_at(point).real, point, np.ones((1, self._size + 1))) > 0).all())
         except IllConditionedError:
             return False
-        return bool((totals > 0).all())
+
+    def _lay_out(self) -> None:
+        """Sorts the entries into blocks. The last node at the monitor is made the one that is visited most."""
+        life, size, held = self._life, self._size, self._life.held
+        rows = np.concatenate([life.untimed[self._untimed[0]], *(block.rows for block in life.blocks)])
+        columns = np.concatenate([self._untimed[1], *(block.columns for block in life.blocks)])
+        within = (rows < held) & (columns < held)
+        visits = Pattern(columns, rows, held, within).solved((1 - 1e-9) * self._kernels[0], np.ones((1, held)))
+        swap, hub = np.arange(size + 2), int(visits.argmax())
+        swap[[hub, held - 1]] = held - 1, hub
+        rows, columns, self._births = swap[rows], swap[columns], np.append(life.births, 1)[swap[:-1]]
+        self._held = Pattern(rows, columns, held, within)
+        self._on_the_way = Pattern(
+            rows - held, columns - held, size - held, (rows < size) & (held <= columns) & (columns < size)
+        )
+        self._steps, self._time, self._peaks = (
+            Pattern(rows, columns, size + 1, chosen) for chosen in (columns < size, columns == size, columns > size)
+        )
 
     @cached_property
     def _stretch_limit(self) -> float:
@@ -86,35 +99,26 @@ class RegenerativeLaw(InvertedLaw):
         return float(min(limits))
 
     def _kernel_moment(self, n: int) -> Floats:
-        holding = math.factorial(n) / self._life.leaving[None] ** (n + 1)
-        return np.asarray(self._kernel(lambda stretch: stretch.moment(n)[None], holding)[0])
+        holding = math.factorial(n) / self._life.leaving[self._untimed[0]] ** (n + 1)
+        stretches = (block.stretch.moment(n) for block in self._life.blocks)
+        return np.concatenate([holding * self._life.flows[self._untimed], *stretches])[None]
 
     def _kernel_at(self, s: NDArray[Any]) -> NDArray[Any]:
-        return self._kernel(lambda stretch: stretch.laplace(s), 1 / (self._life.leaving + s[:, None] + 0j))
+        holding = 1 / (self._life.leaving[self._untimed[0]] + s[:, None])
+        stretches = (block.stretch.laplace(s) for block in self._life.blocks)
+        return np.hstack([holding * self._life.flows[self._untimed], *stretches])
 
-    def _kernel(self, integral: Callable[[Stretch], NDArray[Any]], holding: NDArray[Any]) -> NDArray[Any]:
-        kernel = np.zeros((len(holding), self._size + 1, self._size + 2), dtype=holding.dtype)
-        kernel[:, self._life.untimed] = holding[..., None] * self._life.flows
-        for block in self._life.blocks:
-            kernel[:, block.rows, block.columns] += integral(block.stretch)
-        return kernel
-
-    def _total(self, kernel: NDArray[Any], s: NDArray[Any], column: int) -> NDArray[Any]:
-        return np.asarray(self._solved(kernel, s, kernel[..., column]) @ np.append(self._life.births, 1))
+    def _total(self, kernel: NDArray[Any], s: NDArray[Any], readout: Pattern) -> NDArray[Any]:
+        return np.asarray(self._solved(kernel, s, readout.sums(kernel)) @ self._births)
 
     def _solved(self, kernel: NDArray[Any], s: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
-        """v = right + Kv, for a stack of kernels. A clock at the monitor never goes back, so those nodes come first."""
-        held, size, hub = self._life.held, self._size, self._hub
-        matrix = np.eye(held) - kernel[:, :held, :held]
-        # If deliveries are rare, these rows nearly sum to 0. The sums are known without a subtraction,
-        # so they take the place of one column, and the other unknowns become differences from that one.
-        matrix[:, :, hub] = s[:, None] * kernel[:, :held, _AGE] + kernel[:, :held, _PEAK]
-        try:
-            found = np.linalg.solve(matrix, right[:, :held, None])
-            found += found[:, hub, None] * (np.arange(held) != hub)[:, None]
-            inflow = right[:, held:size, None] + kernel[:, held:size, :held] @ found
-            rest = np.linalg.solve(np.eye(size - held) - kernel[:, held:size, held:size], inflow)
-        except np.linalg.LinAlgError:
-            raise IllConditionedError from None
-        found = np.concatenate([found, rest], axis=1)
-        return np.concatenate([found, right[:, size:, None] + kernel[:, size:, :size] @ found], axis=1)[..., 0]
+        """v = right + Kv. A clock at the monitor never goes back, so those nodes are solved first."""
+        held, found = self._life.held, np.zeros_like(right)
+        # If deliveries are rare, the rows of I - K nearly sum to 0. The sums are known without a subtraction,
+        # so they take the place of the last column, and the other unknowns become differences from the last.
+        sums = s[:, None] * self._time.sums(kernel)[:, :held] + self._peaks.sums(kernel)[:, :held]
+        found[:, :held] = self._held.solved(kernel, right[:, :held], sums)
+        found[:, : held - 1] += found[:, held - 1, None]
+        found[:, held:-1] = self._on_the_way.solved(kernel, (right + self._steps.times(kernel, found))[:, held:-1])
+        found[:, -1] = (right + self._steps.times(kernel, found))[:, -1]
+        return found

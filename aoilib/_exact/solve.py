@@ -198,7 +198,7 @@ def _transform_law(system: System, source: int, peak: bool, exact: bool) -> Law:
     model = _transform_model(system, source)
     if not peak and sp.sympify(model.has_moment(0, peak)) is sp.false:
         return InfiniteLaw()  # even the mean service time is infinite
-    return TransformLaw(model, outline_of(system, source, peak) if not exact else Outline(0, (), 0), peak)
+    return TransformLaw(model, outline_of(system, source, peak) if not exact else Outline(0, False, (), 0, ()), peak)
 
 
 def _regenerative_law(system: System, source: int, chain: regenerative.Regeneration, peak: bool, exact: bool) -> Law:

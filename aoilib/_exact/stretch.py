@@ -81,7 +81,7 @@ class Stretch:
         self.used = np.flatnonzero(table.coefficients.any(axis=(0, 1)) | at_atoms.any(axis=0))
         self._table = Panels(table.edges, table.coefficients[..., self.used], table.is_open)
         self._atoms, self._at_atoms = timer.atoms, at_atoms[:, self.used]
-        self.cost = len(table.edges) * (0.5 + len(self.used) / 400) + len(timer.atoms) / 20
+        self.cost = min(len(table.edges), 80) * (0.8 + len(self.used) / 400) + len(timer.atoms) / 20
 
     def moment(self, n: int) -> Floats:
         """For each entry in ``used``, the integral of aⁿ."""
@@ -96,7 +96,7 @@ class Stretch:
         if growth * self._table.edges[-1] > 600:
             return False
         s = np.array([-growth])
-        last = np.abs(self._table.laplace(s, slice(-1, None)))
+        last = np.abs(self._table.laplace(s, first=-1))
         return not self._table.is_open or bool((last <= 1e-11 * np.abs(self.laplace(s)) + 1e-25).all())
 
 

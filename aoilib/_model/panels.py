@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
+from scipy import special
 
 from .errors import NoExactMethodError
 from .numbers import Floats
@@ -20,6 +21,7 @@ NEGLIGIBLE = 1e-100
 
 _FINE_NODES, _FINE_WEIGHTS = legendre.leggauss(36)
 _FINE_BASIS = _FINE_WEIGHTS[:, None] * legendre.legvander(_FINE_NODES, ORDER - 1)
+_POWERS = np.arange(20)
 _MAX_PANELS = 4000
 _MAX_NUMBERS = 4 * 10**7
 
@@ -67,17 +69,26 @@ class Panels:
         within[:, 0] += beyond
         return Panels(self.edges, within, self.is_open)
 
-    def laplace(self, s: NDArray[Any], panels: slice = slice(None)) -> NDArray[Any]:
-        """∫ exp(-st) f(t) dt. Each panel is integrated exactly, however fast the exponential oscillates."""
-        edges, half, coefficients = self.edges[:-1][panels], self._half[panels], self.coefficients[panels]
-        count = int(np.count_nonzero(edges * s.real.min(initial=math.inf) < 700))  # the rest underflow
-        flat = coefficients[:count].reshape(count * ORDER, coefficients.shape[2])
-        values = np.empty((len(s), flat.shape[1]), dtype=complex)
-        step = 1 + 20_000 // max(count, 1)
-        for first in range(0, len(s), step):
-            weights = _exponential_weights(s[first : first + step], edges[:count], half[:count])
-            values[first : first + step] = weights.real.copy() @ flat + 1j * (weights.imag.copy() @ flat)
-        return values
+    def laplace(self, s: NDArray[Any], first: int = 0) -> NDArray[Any]:
+        """∫ exp(-st) f(t) dt, from panel ``first`` on. This is exact however fast the exponential oscillates."""
+        left, right, columns = self.edges[:-1], self.edges[1:], self.coefficients.shape[2]
+        first, largest = first % len(left), float(np.abs(s).max(initial=1e-300))
+        last = int(np.count_nonzero(left * s.real.min(initial=1e30) < 200))  # the rest are damped away
+        middle = max(first, int(np.count_nonzero(right * largest < 1)))
+        # The panels near 0 are many, and one Taylor series serves for them all.
+        near, far = slice(first, middle), slice(middle, max(middle, last))
+        powers = (largest * nodes(left[near], right[near]))[:, None] ** _POWERS[:, None] / special.factorial(_POWERS)[
+            :, None
+        ]
+        weights = (self._half[near, None, None] * _WEIGHTS * powers) @ _TO_VALUES
+        values = (-s[:, None] / largest + 0j) ** _POWERS @ np.tensordot(
+            weights, self.coefficients[near], ((0, 2), (0, 1))
+        )
+        flat = self.coefficients[far].reshape(ORDER * len(left[far]), columns)
+        for part in np.array_split(np.arange(len(s)), 1 + len(s) * len(flat) // 300_000) if len(flat) else ():
+            weights = _exponential_weights(s[part], left[far], self._half[far])
+            values[part] += weights.real.copy() @ flat + 1j * (weights.imag.copy() @ flat)
+        return np.asarray(values)
 
     def _remainder(self, n: int, parts: Floats) -> Floats:
         """The share of a moment that lies past the last edge. Under a power law the octaves form a geometric series."""
@@ -163,4 +174,4 @@ def _exponential_weights(s: NDArray[Any], left: Floats, half: Floats) -> NDArray
     for k in range(1, ORDER - 1):
         terms.append(terms[k - 1] + (2 * k + 1) * inverse * terms[k])
     weights[~slow] = np.transpose(terms)
-    return np.asarray((weights * half[:, None]).reshape(len(s), -1))
+    return np.asarray((weights * half[:, None]).reshape(len(s), ORDER * len(half)))

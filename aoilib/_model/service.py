@@ -107,11 +107,14 @@ class ServiceTime(ABC):
 
     def finest(self) -> float:
         """The width of the narrowest feature of the law, other than an atom or a corner."""
-        widths = [self.typical(), *(1 / phase.rate for phase in self.phases() or ())]
+        return float(min(self.typical(), self.spread(), *(1 / phase.rate for phase in self.phases() or ())))
+
+    def spread(self) -> float:
+        """The standard deviation, to a few digits."""
         with contextlib.suppress(NoExactMethodError):
-            if 0 < (spread := self.moment(2) - self.mean() ** 2) < math.inf:
-                widths.append(math.sqrt(spread))
-        return float(min(widths))
+            if (square := self.moment(2)) < math.inf:
+                return math.sqrt(max(square - self.mean() ** 2, 1e-16 * square))
+        return math.inf
 
     def cost(self) -> float:
         """Roughly the microseconds that one value of the transform takes."""

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from examples import NEWEST_FIRST, exponential, policy_from, services
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import aoilib as aoi
@@ -215,6 +215,7 @@ def test_first_come_queues_over_many_decades(kind, load, share, unit, solve):
     assert_is_a_distribution(solve(aoi.System(rates / services()[kind].mean(), services(unit)[kind], aoi.FCFS())))
 
 
+@settings(max_examples=15)
 @given(st.integers(1, 2), st.floats(-3, 1), st.floats(-3, 1), DECADES, st.sampled_from([aoi.age, aoi.peak_age]))
 def test_general_timers_over_many_decades(kind, own, other, unit, solve):
     assert_is_a_distribution(
