@@ -2,16 +2,34 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from .._model import numbers
 from .._model.numbers import Floats
-from .estimate import MIN_BATCHES, MIN_PER_BATCH, Estimate, Experiment, SimulatedMean, for_each, from_batches
-from .groups import Tally, extent, log_mean_exponential, mean_power, share_above
+from .estimate import (
+    MIN_BATCHES,
+    MIN_PER_BATCH,
+    NON_NEGATIVE,
+    PROBABILITY,
+    Estimate,
+    Experiment,
+    SimulatedMean,
+    for_each,
+    from_batches,
+    within,
+)
+from .groups import Tally
+from .heights import Function, Grouped, Heights
+from .integrand import antiderivative, values_of
+
+_EPSILON = float(np.finfo(float).eps)
 
 
 class Measured(ABC):
@@ -19,16 +37,25 @@ class Measured(ABC):
 
     def __init__(
         self,
-        troughs: Tally,
-        peaks: Tally,
+        troughs: Tally | Heights,
+        peaks: Tally | Heights,
         batches: int,
-        doubt: Callable[[int], str | None],
+        doubt: Callable[[int], str | None] | None,
         experiment: Experiment | None = None,
+        *,
+        offset: float = 0,
+        rounding: float | None = None,
     ) -> None:
-        """``doubt(n)`` gives any reason to distrust an average of n-th powers."""
-        self._troughs, self._peaks, self._batches, self._doubt = troughs, peaks, batches, doubt
-        self._experiment = experiment
-        self._teeth = self._total(peaks, 1)
+        """``doubt(n)`` gives any reason to distrust an average of n-th powers. A log has no model to ask.
+
+        An age is a height plus ``offset``, and the ``rounding`` of the clock may have moved it.
+        """
+        self._troughs, self._peaks = (h if isinstance(h, Heights) else Grouped(h, batches) for h in (troughs, peaks))
+        self._batches, self._doubt, self._experiment, self._offset = batches, doubt, experiment, offset
+        self._teeth = self._peaks.count
+        # Totals are taken from the lowest height, so that what all ages share crowds out no digits.
+        self._low, self._high = self._least(), self._peaks.high
+        self._rounding = _EPSILON * (self._duration + self._high) if rounding is None else rounding
 
     def __repr__(self) -> str:
         return f"<measured over {self._teeth.sum():,.0f} peaks, with mean {self.mean()}>"
@@ -40,7 +67,13 @@ class Measured(ABC):
     def moment(self, n: int) -> Estimate:
         """The mean of the n-th power."""
         n = numbers.whole("n", n, 0)
-        estimate = from_batches(np.divide, [self._power(n), self._power(0)], self._caveat(n))
+        least, weight = np.float64(self._offset + self._low), self._weight
+        terms = (float(math.comb(n, k)) * least ** (n - k) * self._power(k, self._low) for k in range(1, n + 1))
+        beyond_least = sum(terms, np.zeros(self._batches))
+        value = float((least**n * weight.sum() + beyond_least.sum()) / weight.sum())
+        rounding = n * abs(value) ** (1 - 1 / max(n, 1)) * self._rounding
+        estimate = self._estimate(np.divide, [beyond_least, weight], self._caveat(n), NON_NEGATIVE, rounding)
+        estimate = replace(estimate, value=value)
         return SimulatedMean(**vars(estimate), experiment=self._experiment) if n == 1 and self._experiment else estimate
 
     def var(self) -> Estimate:
@@ -57,113 +90,291 @@ class Measured(ABC):
         if (points > 0).any() or not np.isfinite(points).all():
             raise ValueError(f"s must be finite and 0 or less for a measured MGF, got {s}")
 
-        def at(point: float) -> Estimate:
-            weight = self._power(0)
-            return from_batches(np.divide, [self._exponential(point) if point else weight, weight], self._caveat(0))
+        def at(s: float) -> Estimate:
+            totals = self._exponential(s) * math.exp(s * (self._offset + self._low)) if s else self._weight
+            rounding = abs(s) * self._rounding * totals.sum() / self._weight.sum()
+            return self._estimate(np.divide, [totals, self._weight], self._caveat(0), PROBABILITY, rounding)
 
         return for_each(at, points)
 
     def sf(self, x: Any) -> Estimate:
         """The probability of exceeding ``x``."""
-        return for_each(self._tail, numbers.floats("x", x))
+        return for_each(lambda x: self._tail(x - self._offset), numbers.floats("x", x))
 
     def cdf(self, x: Any) -> Estimate:
         """The probability of being at most ``x``."""
         tail = self.sf(x)
-        return Estimate(1 - tail.value, tail.stderr, tail.caveat, tail.batches)
+        return replace(tail, value=1 - tail.value)
 
     def ppf(self, p: Any) -> Estimate:
         """The value that is not exceeded with probability ``p``."""
+        return for_each(self._quantile, np.asarray(1 - numbers.probabilities("p", p)))
+
+    def isf(self, p: Any) -> Estimate:
+        """The value that is exceeded with probability ``p``."""
         return for_each(self._quantile, numbers.probabilities("p", p))
 
-    @abstractmethod
-    def _power(self, n: int) -> Floats:
-        """For each batch, the total of the n-th power. With n = 0 it is the batch's weight."""
+    def median(self) -> Estimate:
+        """The value that is not exceeded with probability ½."""
+        return self.ppf(0.5)
+
+    def interval(self, confidence: Any) -> tuple[Estimate, Estimate]:
+        """The two quantiles that hold the share ``confidence`` between them. This is no error bar."""
+        outside = (1 - numbers.probabilities("confidence", confidence)) / 2
+        return self.ppf(outside), self.isf(outside)
+
+    def expect(
+        self,
+        func: Callable[[Any], Any] | None = None,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+    ) -> Estimate:
+        """The mean of ``func(age)``. Ages outside ``lb`` to ``ub`` count as 0, or if ``conditional``, not at all."""
+        if func is not None and not callable(func):
+            raise TypeError(f"func must be a function of the age, got {func!r}")
+        conditional = numbers.flag("conditional", conditional)
+        if func is None and lb is None and ub is None:
+            return self.mean()
+        low, high = _limit("lb", lb, -math.inf) - self._offset, _limit("ub", ub, math.inf) - self._offset
+        if low > high:
+            raise ValueError(f"lb must not exceed ub, got {lb} and {ub}")
+
+        def function(heights: Floats) -> Floats:
+            return values_of(func or np.positive, heights + self._offset)
+
+        totals, weight = self._total(function, low, high), self._weight
+        if conditional and not (weight := self._total(np.ones_like, low, high)).sum() > 0:
+            raise ValueError(f"no age between lb and ub was seen, so there is no conditional mean: got {lb} and {ub}")
+        top = np.array([max(low, self._low, 0.9 * self._high), self._high])
+        caveat = self._caveat(_growth(function, top) if self._doubt and high == math.inf else 0)
+        if caveat is None and not self._is_common(weight if conditional else totals):
+            caveat = "the ages that count were too rare to judge the error"
+        rounding = abs(totals.sum() / weight.sum()) * (1e-12 + self._rounding / (self._offset + self._high))
+        return from_batches(np.divide, [totals, weight], caveat, rounding=rounding, wary=True)
+
+    def rvs(self, size: int | Sequence[int] | None = None, random_state: Any = None) -> Any:
+        """Independent draws from what was measured: one float, or an array of the shape ``size``."""
+        shape = () if size is None else [numbers.whole("size", n, 0) for n in np.atleast_1d(size).tolist()]
+        try:
+            is_legacy = isinstance(random_state, np.random.RandomState)
+            rng = random_state if is_legacy else np.random.default_rng(random_state)
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"random_state must be a seed or a NumPy generator, got {random_state!r}") from None
+        return numbers.unwrap(np.asarray(self._offset + self._draw(rng.random(shape))))
 
     @abstractmethod
-    def _exponential(self, s: float) -> Floats: ...
+    def _least(self) -> float: ...
+
+    @abstractmethod
+    def _power(self, n: int, about: float) -> Floats:
+        """For each batch, the total of (height - about)ⁿ. With n = 0 it is the batch's weight."""
+
+    @abstractmethod
+    def _exponential(self, s: float) -> Floats:
+        """For each batch, the total of exp(s·(height - lowest height))."""
 
     @abstractmethod
     def _above(self, x: float) -> Floats: ...
 
-    def _total(self, tally: Tally, each: Any) -> Floats:
-        return np.asarray(np.bincount(tally.batch, tally.size * each, self._batches), dtype=float)
+    @abstractmethod
+    def _total(self, function: Function, low: float, high: float) -> Floats:
+        """For each batch, the total of a function over the heights from ``low`` to ``high``."""
+
+    @abstractmethod
+    def _draw(self, uniform: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _tail(self, x: float) -> Estimate: ...
+
+    @abstractmethod
+    def _quantile(self, tail: float) -> Estimate: ...
+
+    @cached_property
+    def _weight(self) -> Floats:
+        return self._power(0, self._low)
+
+    @cached_property
+    def _duration(self) -> float:
+        return float((self._peaks.power(1, self._low) - self._troughs.power(1, self._low)).sum())
 
     def _caveat(self, n: int) -> str | None:
         if self._teeth.sum() < MIN_PER_BATCH * max(self._batches, MIN_BATCHES) or not self._teeth.all():
             return f"{self._teeth.sum():,.0f} peaks are too few, or too unevenly spread, to judge the error"
-        return self._doubt(n)
+        return self._doubt(n) if self._doubt else None
+
+    def _estimate(
+        self,
+        statistic: Callable[..., Any],
+        totals: list[Floats],
+        caveat: str | None,
+        bounds: tuple[float, float],
+        rounding: float,
+    ) -> Estimate:
+        return from_batches(statistic, totals, caveat, bounds=bounds, rounding=rounding, wary=self._doubt is None)
 
     def _spread(self, exponent: float) -> Estimate:
         def statistic(weight: Any, first: Any, second: Any) -> Any:
             return np.maximum(second / weight - (first / weight) ** 2, 0) ** exponent
 
-        return from_batches(statistic, [self._power(n) for n in range(3)], self._caveat(2))
+        mean = self._low + self._power(1, self._low).sum() / self._weight.sum()
+        totals = [self._weight, self._power(1, mean), self._power(2, mean)]
+        std = math.sqrt(max(totals[2].sum() / self._weight.sum(), 0))
+        rounding = self._rounding * (2 * std + self._rounding if exponent == 1 else 1)
+        return self._estimate(statistic, totals, self._caveat(2), NON_NEGATIVE, rounding)
 
-    def _tail(self, x: float) -> Estimate:
-        weight = self._power(0)
-        above = np.clip(self._above(min(max(x, 0), 2 * self._peaks.mean.max())), 0, weight)
-        seen = min(np.count_nonzero(above), np.count_nonzero(above < weight * (1 - 1e-12)))
-        rare = f"values on one side of {x:g} were too rare to judge the error" if 2 * seen < self._batches else None
-        return from_batches(np.divide, [above, weight], self._caveat(0) or rare)
+    def _beyond(self, x: float) -> Floats:
+        return self._weight if x < self._low else np.clip(self._above(min(x, self._high)), 0, self._weight)
 
-    def _quantile(self, p: float) -> Estimate:
-        """The error is found by moving p up and down by the error of the probability."""
-        value = self._invert(1 - p)
-        tail = self._tail(value)
-        if tail.caveat:
-            return Estimate(value, math.inf, tail.caveat, self._batches)
-        error = (self._invert(1 - p - tail.stderr) - self._invert(1 - p + tail.stderr)) / 2
-        return Estimate(value, error, None, self._batches)
+    def _is_common(self, part: NDArray[Any]) -> bool:
+        return bool(2 * np.count_nonzero(part) >= self._batches)
 
-    def _least(self) -> float:
-        return max(0.0, float(extent(self._troughs)[0].min()))
+    def _share(self, x: float, above: Floats, rounding: float = 0) -> Estimate:
+        """The probability of the heights ``above`` x."""
+        is_seen = self._is_common(above) and self._is_common(above < self._weight * (1 - 1e-12))
+        rare = None if is_seen else f"values on one side of {x + self._offset:g} were too rare to judge the error"
+        return self._estimate(np.divide, [above, self._weight], self._caveat(0) or rare, PROBABILITY, rounding)
 
     def _invert(self, tail: float) -> float:
-        low, high = self._least(), extent(self._peaks)[1].max()
-        target = tail * self._power(0).sum()
+        target = tail * self._weight.sum()
 
         def excess(x: float) -> float:
             return float(self._above(x).sum() - target)
 
-        if tail >= 1 or excess(low) <= 0:
-            return float(low)
-        return float(high if excess(high) >= 0 else brentq(excess, low, high, xtol=1e-13 * high))
+        if tail >= 1 or excess(self._low) <= 0:
+            return self._low
+        if excess(self._high) >= 0:
+            return self._high
+        return float(brentq(excess, self._low, self._high, xtol=self._tolerance, maxiter=2000))
+
+    @cached_property
+    def _tolerance(self) -> float:
+        """An outage makes the range of the ages far too coarse a scale."""
+        return 1e-13 * min(self._high - self._low, self._duration / self._teeth.sum())
+
+    def _smooth_quantile(self, tail: float, height: float) -> Estimate:
+        """The error is found by moving the probability up and down by its own error."""
+        share = self._tail(height)
+        if share.caveat:
+            return self._at(height, math.inf, share.caveat)
+        return self._at(height, (self._invert(tail - share.stderr) - self._invert(tail + share.stderr)) / 2)
+
+    def _at(self, height: float, error: float, caveat: str | None = None) -> Estimate:
+        return within(NON_NEGATIVE, Estimate(self._offset + height, max(error, self._rounding), caveat, self._batches))
 
 
 class MeasuredAge(Measured):
     """The age at a random time: each tooth counts in proportion to its length."""
 
-    def _over_teeth(self, antiderivative: Callable[[Tally], Floats]) -> Floats:
-        return self._total(self._peaks, antiderivative(self._peaks)) - self._total(
-            self._troughs, antiderivative(self._troughs)
-        )
+    def _least(self) -> float:
+        return self._troughs.low
 
-    def _power(self, n: int) -> Floats:
-        return self._over_teeth(lambda tally: mean_power(tally, n + 1) / (n + 1))
+    def _over_teeth(self, antiderivative: Callable[[Heights], Floats]) -> Floats:
+        return antiderivative(self._peaks) - antiderivative(self._troughs)
+
+    def _power(self, n: int, about: float) -> Floats:
+        return self._over_teeth(lambda heights: heights.power(n + 1, about)) / (n + 1)
 
     def _exponential(self, s: float) -> Floats:
-        return self._over_teeth(lambda tally: np.expm1(log_mean_exponential(tally, s)) / s)
+        return self._over_teeth(lambda heights: heights.exponential(s, self._low, np.expm1)) / s
 
     def _above(self, x: float) -> Floats:
-        def mean_excess(tally: Tally) -> Floats:
-            low, high = extent(tally)
-            return np.asarray(share_above(tally, x) * ((np.maximum(low, x) + high) / 2 - x))
+        return self._over_teeth(lambda heights: heights.excess(x))
 
-        return self._over_teeth(mean_excess)
+    def _total(self, function: Function, low: float, high: float) -> Floats:
+        integral = antiderivative(function, max(low, self._low), min(high, self._high))
+        return self._over_teeth(lambda heights: heights.total(integral))
+
+    def _draw(self, uniform: Floats) -> Floats:
+        heights, time_below = self._time_below
+        return np.asarray(np.interp(uniform * time_below[-1], time_below, heights))
+
+    @cached_property
+    def _time_below(self) -> tuple[Floats, Floats]:
+        """The density at a height is the number of teeth that start below it and end above it."""
+        (troughs, starting), (peaks, ending) = self._troughs.points(), self._peaks.points()
+        heights = np.append(troughs, peaks)
+        order = np.argsort(heights)
+        teeth = np.maximum(np.cumsum(np.append(starting, -ending)[order]), 0)
+        return heights[order], np.append(0, np.cumsum(teeth[:-1] * np.diff(heights[order])))
+
+    def _tail(self, x: float) -> Estimate:
+        return self._share(x, self._beyond(x), self._rounding * self._teeth.sum() / self._duration)
+
+    def _quantile(self, tail: float) -> Estimate:
+        return self._smooth_quantile(tail, self._invert(tail))
 
 
 class MeasuredPeak(Measured):
-    """The age at the top of a tooth: each tooth counts once."""
-
-    def _power(self, n: int) -> Floats:
-        return self._total(self._peaks, mean_power(self._peaks, n))
-
-    def _exponential(self, s: float) -> Floats:
-        return self._total(self._peaks, np.exp(log_mean_exponential(self._peaks, s)))
-
-    def _above(self, x: float) -> Floats:
-        return self._total(self._peaks, share_above(self._peaks, x))
+    """The age at the top of a tooth: each tooth counts once. Peaks that differ by rounding alone are equal."""
 
     def _least(self) -> float:
-        return float(extent(self._peaks)[0].min())
+        return self._peaks.low
+
+    def _power(self, n: int, about: float) -> Floats:
+        return self._peaks.power(n, about)
+
+    def _exponential(self, s: float) -> Floats:
+        return self._peaks.exponential(s, self._low, np.exp)
+
+    def _above(self, x: float) -> Floats:
+        return self._peaks.above(x)
+
+    def _total(self, function: Function, low: float, high: float) -> Floats:
+        def inside(heights: Floats) -> Floats:
+            values, counts = (
+                np.zeros(len(heights)),
+                (heights >= low - self._rounding) & (heights <= high + self._rounding),
+            )
+            values[counts] = function(np.clip(heights[counts], low, high))
+            return values
+
+        return self._peaks.total(inside, lambda: antiderivative(function, max(low, self._low), min(high, self._high)))
+
+    def _draw(self, uniform: Floats) -> Floats:
+        peaks, weights = self._peaks.points()
+        totals = np.cumsum(weights)
+        return np.asarray(peaks[np.searchsorted(totals, uniform * totals[-1])])
+
+    def _tail(self, x: float) -> Estimate:
+        return self._share(x, self._beyond(x + self._rounding))
+
+    def _invert(self, tail: float) -> float:
+        """The lowest peak that will do, even if the probability is exactly that of a step."""
+        root = super()._invert(tail * (1 + 4 * _EPSILON) + _EPSILON)
+        peak = self._peaks.nearest(root)
+        return peak if abs(peak - root) <= 2 * self._tolerance + 16 * _EPSILON * abs(root) else root
+
+    def _quantile(self, tail: float) -> Estimate:
+        """On an atom the quantile stays put as the probability moves, and then it jumps."""
+        height = self._invert(tail)
+        reach = 2 * self._rounding
+        over, from_here = self._beyond(height + reach), self._beyond(float(np.nextafter(height - reach, -math.inf)))
+        if not self._is_common(from_here - over >= 1) or not 0 < tail < 1:
+            return self._smooth_quantile(tail, height)
+        if caveat := self._caveat(0):
+            return self._at(height, math.inf, caveat)
+        error, count = 0.0, self._weight.sum()
+        for above, side in [(over, -1), (from_here, 1)]:
+            edge = self._share(height, above)
+            # An edge with no error bar matters only if it is near. Few events, in clusters, may have placed it.
+            if edge.caveat and abs(tail - edge.value) < 2 * min(edge.value, 1 - edge.value) + 10 / count:
+                return self._at(height, math.inf, edge.caveat)
+            # The error is such that the intervals of 68%, 95% and 99.99% each hold every value that they should.
+            for z in () if edge.caveat else (1, 1.96, 3.89):
+                error = max(error, abs(self._invert(tail + side * z * edge.stderr) - height) / z)
+        return self._at(height, error)
+
+
+def _limit(name: str, value: float | None, default: float) -> float:
+    limit = numbers.floats(name, default if value is None else value)
+    if limit.ndim:
+        raise TypeError(f"{name} must be one number, got {value!r}")
+    return float(limit)
+
+
+def _growth(function: Function, top: Floats) -> int:
+    """The power of the age that the function is like, between the two high ages ``top``."""
+    if not top[0] < top[1] or not (values := np.abs(function(top))).all():
+        return 0
+    return int(np.clip(np.ceil(math.log(values[1] / values[0], top[1] / top[0]) - 0.25), 0, 4))
