@@ -7,6 +7,7 @@ batches are nearly independent of each other, and the scatter between them is ho
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,6 +61,17 @@ class Estimate:
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         return np.array(self.value, dtype) if copy else np.asarray(self.value, dtype)
+
+    def __add__(self, other: float) -> "Estimate":
+        """A shift keeps the error. Matplotlib's ``errorbar`` needs it."""
+        if not isinstance(other, Real):
+            return NotImplemented
+        return Estimate(self.value + other, self.stderr, self.caveat, self.batches)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: float) -> "Estimate":
+        return self + -other if isinstance(other, Real) else NotImplemented
 
     def __round__(self, ndigits: int | None = None) -> Any:
         return np.round(self.value, ndigits or 0) if np.ndim(self.value) else round(self.value, ndigits)
@@ -162,7 +174,7 @@ def _flaw(scatter: Floats, wary: bool) -> str | None:
         return "the run is too short, or drifts, for successive stretches of it are still correlated"
     # This is k if k batches make all of the scatter, and a third of the batches if they are normal.
     sharing = squares.sum() ** 2 / (squares @ squares)
-    if sharing < (1 + count / 16 if wary else 1.25):
+    if squares.max() > 0.95 * (1 - 1 / count) * squares.sum() or (wary and sharing < 1 + count / 16):
         return "a few stretches make most of the scatter, as an outage does, and are too few to judge the error"
     return None
 

@@ -12,7 +12,9 @@ _SAMPLE = 20_000
 _SMALLER_UNITS = {1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
 
 
-def misreading(sent: NDArray[Any], received: NDArray[Any], sent_origin: int, received_origin: int) -> str | None:
+def misreading(
+    sent: NDArray[Any], received: NDArray[Any], origins: tuple[int, int], were_floats: tuple[bool, bool]
+) -> str | None:
     """The likely fault in these stamps, each column of which is counted from its origin, or None.
 
     A constant offset between the clocks is no fault: it cannot be told from a long delay.
@@ -20,12 +22,13 @@ def misreading(sent: NDArray[Any], received: NDArray[Any], sent_origin: int, rec
     if len(sent) < 2:
         return None
     stride = 1 + len(sent) // _SAMPLE
-    generated, delivered = sent[::stride] + float(sent_origin), received[::stride] + float(received_origin)
+    generated, delivered = sent[::stride] + float(origins[0]), received[::stride] + float(origins[1])
     if reason := _mixed_units(generated, delivered, len(sent)):
         return reason
     gap, delay = max(_typical_gap(sent), _typical_gap(received)), float(np.median(np.abs(delivered - generated)))
-    for name, stamps, held in [("generated", generated, sent), ("delivered", delivered, received)]:
-        for bits in (32,) if held.dtype.kind == "i" else (32, 64):
+    for name, stamps, was_float in zip(("generated", "delivered"), (generated, delivered), were_floats, strict=True):
+        # Any column may have passed through float32, and a short one may fit float16 by chance.
+        for bits in [16] * (was_float and len(sent) >= 100) + [32] + [64] * was_float:
             # Delays count too, unless they are a small part of the age.
             if (step := _rounding_step(stamps, bits)) > min(gap, max(delay, gap / 5)) / 100:
                 return (
@@ -54,7 +57,7 @@ def _mixed_units(generated: Floats, delivered: Floats, count: int) -> str | None
 def _is_one_clock(first: Floats, second: Floats, count: int) -> bool:
     """Whether two columns keep step, or else cover about the same short stretch of an epoch."""
     # In an overloaded queue the deliveries run fast too, but they wander off by about √count gaps.
-    if count >= 5 and _width(first - second) < _width(second) / (3 * math.sqrt(count)):
+    if count >= 10 and _width(first - second) < _width(second) / (4 * math.sqrt(count)):
         return True
     spans, epoch = (np.ptp(first), np.ptp(second)), second.min()
     is_near = epoch > 10**8 and np.abs(np.median(first - second)) < epoch / 100
@@ -84,4 +87,6 @@ def _rounding_step(stamps: Floats, bits: int) -> float:
         return 0
     # Round numbers fit a float too. Rounded ones fill it to the last bit, and do so among the smaller stamps as well.
     smaller = narrow[narrow < 2.0 ** (np.frexp(narrow.max())[1] - 1)]
-    return step if len(smaller) < 16 or (smaller.view(f"int{bits}") & 1).mean() > 0.1 else 0
+    if len(smaller) >= 16:
+        return step if (smaller.view(f"int{bits}") & 1).mean() > 0.1 else 0
+    return step if (narrow.view(f"int{bits}") & 1).any() or (step > 1 and np.ptp(narrow) == 0) else 0

@@ -60,7 +60,8 @@ def read_stamps(generated: object, delivered: object) -> Stamps:
     offset = soonest - earliest if is_far else 0
     sent, received = _since(first, origin, arrived), _since(second, origin + offset, arrived)
 
-    suspicion = misreading(sent, received, origin, origin + offset)
+    were_floats = (first.whole.dtype.kind == "f", second.whole.dtype.kind == "f")
+    suspicion = misreading(sent, received, (origin, origin + offset), were_floats)
     for index in np.flatnonzero(received - sent < -offset):
         raise ValueError(
             f"the delivery at index {np.flatnonzero(~second.missing)[index]} precedes its generation, "

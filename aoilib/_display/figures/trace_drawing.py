@@ -40,6 +40,8 @@ def sawtooth(trace: Trace, *, alt: str, window: tuple[float, float] | None = Non
         label = "mean age" if window is None else "mean of the log"
         axes.axhline(trace.age().mean().value, color=FOR_CURVES[0], linestyle="dashed", label=label)
         axes.set(xlabel="time", ylabel="age", ylim=(0, None))
+        if window is not None or len(times) > 2 * _COLUMNS:
+            axes.locator_params(axis="x", nbins=5)  # the labels are long
         axes.grid(True)
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
 
