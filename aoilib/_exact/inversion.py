@@ -25,7 +25,7 @@ from .._model.numbers import Floats, Scalar
 from .._model.sources import gap_of
 from .._model.system import System, constant_times, services, times_of
 from .fourier import DAMPING, FourierSeries
-from .law import UNDERFLOW, Values, density_tolerance, edge_of_convergence, tail_tolerance
+from .law import UNDERFLOW, Enough, Values, density_tolerance, edge_of_convergence, tail_tolerance
 
 _FIRST_COUNT, _LAST_COUNT = 2**8, 2**20
 _MAX_CORNERS = 5000
@@ -90,8 +90,8 @@ class InvertedLaw(ABC):
             self._corners[limit] = sums_of(self._outline.constants, limit, _MAX_CORNERS)
         return self._corners[limit]
 
-    def at(self, x: Floats, density: bool = False, rival: float | None = None) -> Values:
-        found = np.array([self._at(float(point), int(density), rival) for point in x]).reshape(-1, 4)
+    def at(self, x: Floats, density: bool = False, enough: Enough | None = None) -> Values:
+        found = np.array([self._at(float(point), int(density), enough) for point in x]).reshape(-1, 4)
         if not self._outline.has_atoms:
             found[x <= self.minimum, ::2] = 1, 0
         return Values(*found.T)
@@ -99,7 +99,7 @@ class InvertedLaw(ABC):
     def obstacle(self, x: float) -> str:
         if self._noise > 1e4:
             return "the load is too near 1"
-        if self.at(np.array([x]), rival=1e-6).sf[0] > 1e-6:
+        if self.at(np.array([x]), enough=lambda sf: 1e-3 * sf + 1e-9).sf[0] > 1e-6:
             return (
                 "the law has a corner here, or a feature far narrower than the age, that the inversion cannot resolve"
             )
@@ -107,15 +107,15 @@ class InvertedLaw(ABC):
             return "this is too deep in the tail for the inversion"
         return "the tail is heavy, and this is too deep in it for the inversion"
 
-    def _at(self, x: float, kind: int, rival: float | None) -> Floats:
+    def _at(self, x: float, kind: int, enough: Enough | None) -> Floats:
         """The tail, the density, and their errors. ``kind`` is the place of the one that is wanted."""
         x = min(max(x, self.minimum, 1e-30 * self._outline.finest), 1e60 * self.scale)
 
         def shortfall(found: Floats) -> float:
             sf, pdf = found[:2]
             allowed = density_tolerance(pdf, sf, max(x, self.scale)) if kind else tail_tolerance(sf)
-            if rival is not None:
-                allowed = max(allowed, 0.01 * abs(sf - rival) / _SPARE_DIGITS)
+            if enough:
+                allowed = max(allowed, enough(sf) / _SPARE_DIGITS)
             return float(min(found[2 + kind] / allowed, 1e300)) if found[2 + kind] < 1e300 * allowed else 1e300
 
         plain = self._refined(x, 0, 0, kind, lambda found: 0 if found[0] + found[2] < 1e-5 else shortfall(found))

@@ -1,7 +1,8 @@
 """What each exact method gives to a ``Distribution``, and the accuracy that it is held to."""
 
 import math
-from typing import NamedTuple, Protocol
+from collections.abc import Callable
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from .._model.numbers import Floats, Scalar
 ABSOLUTE = 1e-7  # for a probability
 RELATIVE = 1e-3  # for a tail probability, a density or a quantile
 UNDERFLOW = 1e-290
+
+Enough: TypeAlias = Callable[[float], float]  # from a rough tail probability to an error that will do
 
 
 class Values(NamedTuple):
@@ -40,8 +43,8 @@ class Law(Protocol):
     def corners(self, limit: float) -> Floats:
         """The ages up to ``limit`` at which there may be an atom or a corner."""
 
-    def at(self, x: Floats, density: bool = False, rival: float | None = None) -> Values:
-        """The tail is made accurate, or else the ``density``. With a ``rival``, only enough to tell it from that."""
+    def at(self, x: Floats, density: bool = False, enough: Enough | None = None) -> Values:
+        """The tail is made accurate, or else the ``density``. Work may stop once the error is ``enough``."""
 
     def obstacle(self, x: float) -> str:
         """What limits the accuracy at x."""
@@ -66,7 +69,7 @@ class InfiniteLaw:
     def corners(self, limit: float) -> Floats:
         return np.empty(0)
 
-    def at(self, x: Floats, density: bool = False, rival: float | None = None) -> Values:
+    def at(self, x: Floats, density: bool = False, enough: Enough | None = None) -> Values:
         return Values(np.ones_like(x), *np.zeros((3, len(x))))
 
     def obstacle(self, x: float) -> str:

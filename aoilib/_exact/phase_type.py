@@ -16,7 +16,7 @@ from .._model.errors import NoExactMethodError
 from .._model.numbers import Floats, Scalar
 from .decay import Decay
 from .elimination import IllConditionedError
-from .law import Values
+from .law import Enough, Values
 from .lineage import Lineage, Unknown
 from .linear import Solver, careful_solver, exact_solver, sparse_matrix
 
@@ -71,7 +71,7 @@ class PhaseType:
     def corners(self, limit: float) -> Floats:
         return np.empty(0)
 
-    def at(self, x: Floats, density: bool = False, rival: float | None = None) -> Values:
+    def at(self, x: Floats, density: bool = False, enough: Enough | None = None) -> Values:
         if len(self._clock.mass) > _ALWAYS_DENSE:
             try:
                 return Values(*np.array([self._uniformised.at(point) for point in x]).T)

@@ -17,7 +17,7 @@ def quantile(law: Law, tail: float) -> float:
         return law.minimum
 
     def probe(x: float) -> tuple[float, float]:
-        found = law.at(np.array([x]), rival=tail)
+        found = law.at(np.array([x]), enough=lambda sf: 0.01 * abs(sf - tail))
         return float(found.sf[0]), float(found.sf_error[0])
 
     def excess(x: float) -> float:

@@ -12,9 +12,8 @@ from scipy.integrate import quad
 from .._model import panels
 from .._model.errors import NoExactMethodError, warn_of_accuracy
 from .._model.numbers import Floats
-from .law import Law
+from .law import RELATIVE, Law
 
-_ACCURACY = 1e-5
 _DEEPEST = 1e-30
 _MAX_PIECES = 3000
 
@@ -45,8 +44,8 @@ class TailTable:
         for left, right, tail, slack in self._pieces:
             atom, above = above - tail(left), tail(right)
             if low <= left <= high and left > 0:
-                total += (part := atom * float(func(left))) if abs(atom) > 0 else (part := 0.0)
-                size += abs(part)
+                part = atom * float(func(left))
+                total, size = total + part, size + abs(part)
             start, end, slope = max(left, low), min(right, high), tail.deriv()
             if start < end:
                 part, miss = quad(_product, start, end, (func, slope), epsabs=0, epsrel=1e-8, limit=200, full_output=1)[
@@ -54,9 +53,9 @@ class TailTable:
                 ]
                 total, size = total + part, size + abs(part)
                 error += miss + slack * abs(part) / max(tail(start) - tail(end), slack, 1e-300)
-        if high > right:
-            error += 3 * (abs(above) + slack) * abs(float(func(max(right, low))))
-        if not error <= _ACCURACY * size:
+        if high > right:  # what lies past the table can only be guessed, so the guess is generous
+            error += 100 * (abs(above) + slack) * abs(float(func(max(right, low))))
+        if not error <= RELATIVE * size:
             warn_of_accuracy(
                 f"this expectation may be off by {error:.1g} or more, or may not exist: "
                 f"the function is too irregular, or gives too much weight to ages past {right:.3g}"
@@ -80,11 +79,15 @@ class TailTable:
         corners = corners[(corners > left * (1 + 1e-9)) & (corners < right * (1 - 1e-9))]
         # The ends are probed too, or a step that lies outside the nodes would go unseen.
         ends = np.array([left, right - 1e-9 * (right - left) - 1e-11 * right])
-        found = self._law.at(np.append(times, ends))
+        # A ripple over very many corners is too long to follow, and too small to matter.
+        rough = 1e-5 if np.searchsorted(self._law.corners(right), right) > 200 else 0
+        found = self._law.at(np.append(times, ends), enough=lambda sf: max(rough, 1e-9) * sf)
         tail = Legendre(panels.TO_COEFFICIENTS @ found.sf[:-2], domain=[left, right])
         error = max(float(np.abs(tail.coef[-2:]).sum()), np.abs(tail(ends) - found.sf[-2:]).max())
         top = max(found.sf[-2], 1e-300)
-        allowed = max(min(1e-8 * math.sqrt(top), 1e-4 * top), 10 * found.sf_error.max(), 1e-3 * _DEEPEST)
+        allowed = max(
+            min(1e-8 * math.sqrt(top), 1e-4 * top), 10 * found.sf_error.max(), 10 * rough * top, 1e-3 * _DEEPEST
+        )
         if error <= allowed or right - left < 1e-9 * max(right, 1e-3 * self._law.scale):
             self._pieces.append(_Piece(left, right, tail, max(error, found.sf_error.max())))
             return

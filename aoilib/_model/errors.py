@@ -1,6 +1,6 @@
 """The errors that aoilib raises, and its warning. Each error is a ValueError, so one ``except`` catches them all."""
 
-import sys
+import inspect
 import warnings
 from pathlib import Path
 
@@ -25,7 +25,7 @@ class AccuracyWarning(UserWarning):
 
 def warn_of_accuracy(message: str) -> None:
     """Warn, and point to the caller's line and not to one inside the library."""
-    level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, AccuracyWarning, stacklevel=level)
