@@ -115,7 +115,7 @@ class InvertedLaw(ABC):
             sf, pdf = found[:2]
             allowed = density_tolerance(pdf, sf, max(x, self.scale)) if kind else tail_tolerance(sf)
             if enough:
-                allowed = max(allowed, enough(sf) / _SPARE_DIGITS)
+                allowed = np.maximum(allowed, enough(sf) / _SPARE_DIGITS)
             return float(min(found[2 + kind] / allowed, 1e300)) if found[2 + kind] < 1e300 * allowed else 1e300
 
         plain = self._refined(x, 0, 0, kind, lambda found: 0 if found[0] + found[2] < 1e-5 else shortfall(found))
