@@ -30,7 +30,7 @@ function comparison(own, best) {
  * @param {PolicyEditorData} data
  */
 export function mountPolicyEditor(root, { start, rivals, player: playerData }) {
-  const serviceRate = playerData.system.service.settings.rate, { sources } = playerData;
+  const serviceRate = playerData.system.times[0].settings.rate, { sources } = playerData;
   let rules = completed(start);
   const results = html("div", { class: "aoi-results", role: "status" }), copied = html("span", { role: "status" });
   const code = html("textarea", { readonly: true, rows: 12, wrap: "off", "aria-label": "Your policy as Python", hidden: true });
@@ -58,7 +58,7 @@ export function mountPolicyEditor(root, { start, rivals, player: playerData }) {
     player.changePolicy(lookupOf(rules));
   });
 
-  /** @param {import("../engine/simulator.js").System} system */
+  /** @param {import("../engine/system.js").System} system */
   function update({ rates }) {
     const possible = reachable(rules);
     lines.forEach((line, k) => (line.hidden = !possible.includes(QUEUES[k])));

@@ -17,11 +17,14 @@ def policy_editor(system: System, rivals: Mapping[str, Policy]) -> None:
     """Show a menu for each arrival at each queue, starting from the system's policy, and play the result.
 
     The page gives its exact mean ages beside those of the best of the ``rivals``, and writes it as Python.
-    The system needs two sources and exponential service. No policy may toss a coin, or hold over two packets.
+    The system needs two Poisson sources, one exponential service time, and no loss.
+    No policy may toss a coin, or hold over two packets.
     """
     from ..._simulation.server import numeric  # it loads numba
+    from ..player.chain_data import require_plain
 
     system = numeric(system)
+    require_plain(system, "the policy editor needs")
     if len(system.rates) != 2 or len(active_sources(system)) != 2 or not isinstance(system.service, Exponential):
         raise ValueError(f"system must have two sources that both send, and Exponential service, got {system!r}")
     if not isinstance(rivals, Mapping) or not rivals or not all(isinstance(one, Policy) for one in rivals.values()):

@@ -59,7 +59,7 @@ export function reachable(rules) {
 
 /**
  * @param {Rules} rules
- * @returns {import("../engine/simulator.js").Lookup}
+ * @returns {import("../engine/system.js").Lookup}
  */
 export function lookupOf(rules) {
   const queues = reachable(rules), cases = queues.flatMap((queue) => SOURCES.map((source) => [queue, source]));

@@ -9,7 +9,7 @@ import { judge, verdictBox } from "../verdicts/verdict.js";
 /**
  * @typedef {object} TableEditorData
  * @property {import("../player/follower.js").ChainData} chain
- * @property {import("../engine/simulator.js").System} system
+ * @property {import("../engine/system.js").System} system
  * @property {number} tracked
  * @property {number} packets
  */
@@ -81,7 +81,7 @@ export function mountTableEditor(root, { chain, system, tracked, packets }) {
     const event = one.source === null ? "a service ends" : rates.length > 1 ? `source ${one.source + 1} sends` : "a packet arrives";
     return row(String(k + 1), html("span", {}, `${moveName(chain, one)} at ${one.symbol}`, html("small", {}, event)), ...menus[k]);
   });
-  const setting = [...rates.map((rate, k) => `λ${rates.length > 1 ? subscript(k + 1) : ""} = ${short(rate, 6)}`), `μ = ${short(system.service.settings.rate, 6)}`];
+  const setting = [...rates.map((rate, k) => `λ${rates.length > 1 ? subscript(k + 1) : ""} = ${short(rate, 6)}`), `μ = ${short(system.times[0].settings.rate, 6)}`];
   assign(root, { role: "group", "aria-label": "Table editor" }).append(
     html("p", { class: "aoi-title" }, `Change a reset. The rates are ${setting.join(", ")}.`),
     grid("The table of transitions", ["row", "move", ...growth[0].map((_, clock) => `new ${clockName(clock)}`)], lines),

@@ -37,7 +37,7 @@ export async function runInSlices(simulator, packets, carryOn, observe = () => {
 
 /**
  * A new run of a set length.
- * @param {import("./simulator.js").System} system
+ * @param {import("./system.js").System} system
  * @param {number} packets
  * @param {(done: number) => boolean} carryOn
  * @returns {Promise<Tally | null>} Nothing, if it was stopped.

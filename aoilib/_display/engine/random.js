@@ -1,13 +1,4 @@
-// Random numbers, and the service times drawn from them.
-
-/**
- * @typedef {object} Service
- * @property {string} kind The name of its class in Python.
- * @property {Record<string, any>} settings
- * @property {number} typical
- * @property {number | string} mean
- * @property {number | string} meanSquare
- */
+// Random numbers.
 
 /** Chris Doty-Humphrey's generator SFC32. */
 export class Random {
@@ -77,24 +68,4 @@ export function shares(weights) {
   const sum = weights.reduce((a, b) => a + b);
   let total = 0;
   return Float64Array.from(weights, (weight) => (total += weight) / sum);
-}
-
-/**
- * @param {Service} service
- * @param {Random} random
- * @returns {() => number}
- */
-export function serviceTimes({ kind, settings }, random) {
-  const { rate, value, shape, scale, rates, weights, log_mean: logMean, log_sd: logSd } = settings;
-  const branches = shares(weights ?? [1]);
-  /** @type {Record<string, () => number>} */
-  const draws = {
-    Exponential: () => random.exponential() / rate,
-    Deterministic: () => value,
-    Gamma: () => random.gamma(shape) / rate,
-    HyperExponential: () => random.exponential() / rates[random.pick(branches)],
-    LogNormal: () => Math.exp(logMean + logSd * random.normal()),
-    Pareto: () => scale * Math.exp(random.exponential() / shape),
-  };
-  return draws[kind];
 }

@@ -1,38 +1,23 @@
 // Moves time-stamped packets through a server. It reads no SHS table and no formula. Sources count from 0.
-import { Random, serviceTimes, shares } from "./random.js";
+import { Arrivals, TIE, Timer } from "./arrivals.js";
+import { Random } from "./random.js";
 import { Tally } from "./tally.js";
-
-/**
- * A policy, recorded for every queue that it can reach. Queue 0 is the empty one.
- * @typedef {object} Lookup
- * @property {number[]} firstOutcome For each queue, and within that for each source.
- * @property {number[]} cumulative For each outcome: its probability, plus that of those before it.
- * @property {number[]} after For each outcome: the new queue.
- * @property {number[][]} places For each outcome: where each packet stood before, with the arrival last.
- * @property {number[]} afterDeparture For each queue.
- */
-
-/**
- * @typedef {object} System
- * @property {number[]} rates
- * @property {import("./random.js").Service} service
- * @property {Lookup} [lookup] Without one, the policy is first come, first served.
- * @property {number | null} [capacity]
- * @property {{age: string | null, peak: string | null}} doubts Why a mean can have no error bar, at any rates.
- */
+import { drawing } from "./times.js";
 
 /** @typedef {{source: number, born: number}} Packet */
 
 export class Simulator {
   /**
    * An empty server at time 0, with a monitor that is up to date.
-   * @param {System} system
+   * @param {import("./system.js").System} system
    */
   constructor(system, random = new Random(), tally = new Tally(system.rates.length)) {
     this.system = system;
     this.random = random;
     this.tally = tally;
-    this.drawService = serviceTimes(system.service, random);
+    const draws = system.times.map((time) => drawing(time, random));
+    this.drawService = system.links.map(({ service }) => draws[service]);
+    this.losses = Float64Array.from(system.links, ({ loss }) => loss);
     this.lookup = system.lookup ?? null;
     this.cumulative = Float64Array.from(system.lookup?.cumulative ?? []);
     this.capacity = system.capacity ?? Infinity;
@@ -45,29 +30,32 @@ export class Simulator {
     this.length = 0;
     this.queueNumber = 0;
     this.serviceStart = 0;
-    this.serviceEnd = Infinity;
+    this.serviceEnd = new Timer();
     /** The stamp that the monitor holds for each source, and when it came. */
     this.freshest = new Float64Array(system.rates.length);
     this.heard = new Float64Array(system.rates.length);
-    this.shares = shares(system.rates);
-    this.totalRate = 0;
-    this.nextArrival = 0;
-    this.setRates(system.rates);
+    this.arrivals = new Arrivals(system, random);
   }
 
-  /**
-   * Poisson sources have no memory, so the next arrival can simply be drawn again.
-   * @param {number[]} rates
-   */
+  /** @param {number[]} rates Only those of Poisson sources may change in the course of a run. */
   setRates(rates) {
     this.system = { ...this.system, rates };
-    this.shares = shares(rates);
-    this.totalRate = rates.reduce((a, b) => a + b);
-    this.drawArrival();
+    this.arrivals.setPoissonRates(rates, this.now);
   }
 
-  drawArrival() {
-    this.nextArrival = this.now + this.random.exponential() / this.totalRate;
+  get nextEvent() {
+    return Math.min(this.arrivals.next, this.serviceEnd.time);
+  }
+
+  /** Moves the clock on to the next event. The result is the source that sends, or -1 if a service ends. */
+  reachEvent() {
+    const { arrivals } = this, end = this.serviceEnd.time, arrival = arrivals.next;
+    if (end <= arrival * TIE) {
+      if (end > this.now) this.now = end < arrival ? end : arrival;
+      return -1;
+    }
+    if (arrival > this.now) this.now = arrival;
+    return arrivals.take();
   }
 
   /**
@@ -75,14 +63,25 @@ export class Simulator {
    * @param {number} packets
    */
   run(packets) {
-    for (let k = 0; k < packets; k++) {
-      while (this.serviceEnd <= this.nextArrival) {
-        this.now = this.serviceEnd;
-        this.deliver();
+    for (let k = 0; k < packets; ) {
+      const source = this.reachEvent();
+      if (source < 0) {
+        this.finish();
+      } else {
+        this.arrive(source);
+        k++;
       }
-      this.now = this.nextArrival;
-      this.arrive(this.random.pick(this.shares));
     }
+  }
+
+  /**
+   * Time passes, and whatever was due is put off for as long.
+   * @param {number} duration
+   */
+  hold(duration) {
+    this.now += duration;
+    this.serviceEnd.delay(duration);
+    this.arrivals.delay(duration);
   }
 
   /**
@@ -90,8 +89,7 @@ export class Simulator {
    * @param {number} source
    */
   arrive(source) {
-    this.drawArrival();
-    this.tally.countArrival();
+    this.tally.countArrival(this.now);
     const lookup = this.lookup;
     if (lookup === null) {
       if (this.length < this.capacity) this.join(source);
@@ -115,7 +113,7 @@ export class Simulator {
     this.front = (back + 1) & mask;
     this.length = places.length;
     this.queueNumber = lookup.after[outcome];
-    if (length === 0 || places.length === 0 || places[0] !== 0) this.startService();
+    if (length === 0 || places.length === 0 || places[0] !== 0) this.startService(this.arrivals.rest);
     return outcome - first;
   }
 
@@ -134,18 +132,21 @@ export class Simulator {
     const back = (this.front + this.length++) & (this.born.length - 1);
     this.born[back] = this.now;
     this.owner[back] = source;
-    if (this.length === 1) this.startService();
+    if (this.length === 1) this.startService(this.arrivals.rest);
   }
 
-  startService() {
+  /** @param {number} rest What rounding has taken from the present time. */
+  startService(rest) {
     this.serviceStart = this.now;
-    this.serviceEnd = this.length ? this.now + this.drawService() : Infinity;
+    if (this.length) this.serviceEnd.set(this.now, this.drawService[this.owner[this.front]]() + rest);
+    else this.serviceEnd.time = Infinity;
   }
 
-  /** The packet in service reaches the monitor now. */
-  deliver() {
+  /** The service ends now. The result says whether the packet is lost on its way to the monitor. */
+  finish() {
     const source = this.owner[this.front], born = this.born[this.front], held = this.freshest[source];
-    if (born > held) {
+    const loss = this.losses[source], isLost = loss > 0 && this.random.uniform() < loss;
+    if (born > held && !isLost) {
       this.tally.addTooth(source, this.heard[source] - held, this.now - held);
       this.freshest[source] = born;
       this.heard[source] = this.now;
@@ -153,7 +154,8 @@ export class Simulator {
     this.front = (this.front + 1) & (this.born.length - 1);
     this.length--;
     if (this.lookup !== null) this.queueNumber = this.lookup.afterDeparture[this.queueNumber];
-    this.startService();
+    this.startService(this.serviceEnd.rest);
+    return isLost;
   }
 
   /**

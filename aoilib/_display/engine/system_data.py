@@ -4,13 +4,19 @@ import dataclasses
 import math
 from typing import Any
 
+import numpy as np
+
+from ..._model.errors import NoExactMethodError
 from ..._model.policies import FCFS, built_in
 from ..._model.queues import Moves, TooManyStatesError, reachable_moves
+from ..._model.scipy_time import SciPyTime
 from ..._model.service import ServiceTime
 from ..._model.service_times import Deterministic, Exponential, Gamma, HyperExponential, LogNormal, Pareto
-from ..._model.system import System, active_sources
+from ..._model.sources import Periodic, gap_of, is_poisson
+from ..._model.system import System, active_sources, losses, mean_rates, services, times_of
 from ..._simulation.doubts import infinite_variance
 from ..._simulation.rules import always_interrupts, lookup_of
+from .pieces import pieces_of
 
 MAX_SOURCES = 100
 MAX_ENTRIES = 20_000  # queues times sources
@@ -34,7 +40,7 @@ def moves_of(system: System) -> Moves:
 
 
 def system_data(system: System) -> dict[str, Any]:
-    """The ``System`` of ``simulator.js``. The parameters must be floats."""
+    """The ``System`` of ``system.js``. The parameters must be floats."""
     if len(system.rates) > MAX_SOURCES:
         raise UnplayableError(f"system has {len(system.rates):,} sources, and the player's limit is {MAX_SOURCES}")
     policy = built_in(system.policy)
@@ -44,11 +50,29 @@ def system_data(system: System) -> dict[str, Any]:
     else:
         moves = moves_of(system)
         rule, interrupts, bounded = {"lookup": lookup_data(moves, len(system.rates))}, always_interrupts(moves), True
-    doubts = {
-        name: None if interrupts else infinite_variance(system.service, 1, peak and bounded)
-        for name, peak in (("age", False), ("peak", True))
+    gaps = [None if is_poisson(source) else gap_of(source) for source in system.rates]
+    times = list(dict.fromkeys([*services(system), *filter(None, gaps)]))
+    links = [
+        {
+            "gap": None if gap is None else times.index(gap),
+            "offset": source.offset if isinstance(source, Periodic) else None,
+            "service": times.index(service),
+            "loss": loss,
+            "doubts": {
+                name: None if interrupts else infinite_variance(service, 1, peak and bounded)
+                for name, peak in (("age", False), ("peak", True))
+            },
+        }
+        for source, gap, service, loss in zip(system.rates, gaps, services(system), losses(system), strict=True)
+    ]
+    return {
+        "rates": mean_rates(system),
+        "links": links,
+        "times": [_time_data(time) for time in times],
+        "typical": _typical_service(system),
+        "isRandom": _is_random(system, rule),
+        **rule,
     }
-    return {"rates": list(system.rates), "service": _service_data(system.service), "doubts": doubts, **rule}
 
 
 def lookup_data(moves: Moves, sources: int) -> dict[str, Any]:
@@ -69,10 +93,36 @@ def for_json(value: float) -> float | str:
     return float(value) if math.isfinite(value) else "Infinity" if value > 0 else "-Infinity"
 
 
-def _service_data(service: ServiceTime) -> dict[str, Any]:
+def _typical_service(system: System) -> float:
+    """The median over the packets, so that a rare source does not set the pace."""
+    rates = mean_rates(system)
+    times, weights = np.array(sorted(zip([time.typical() for time in services(system)], rates, strict=True))).T
+    return float(times[np.searchsorted(np.cumsum(weights), sum(rates) / 2)])
+
+
+def _is_random(system: System, rule: dict[str, Any]) -> bool:
+    chances = [*(losses(system)[c - 1] for c in active_sources(system)), *rule.get("lookup", {}).get("cumulative", [])]
+    return any(0 < p < 1 for p in chances) or not all(isinstance(time, Deterministic) for time in times_of(system))
+
+
+def _time_data(time: ServiceTime) -> dict[str, Any]:
+    """The ``Time`` of ``times.js``."""
+    try:
+        kind, settings = _recipe(time)
+        return {
+            "kind": kind,
+            "settings": settings,
+            "mean": for_json(time.mean()),
+            "meanSquare": for_json(time.moment(2)),
+        }
+    except NoExactMethodError as error:
+        raise UnplayableError(f"the player cannot make a table of {time!r}: {error}") from None
+
+
+def _recipe(time: ServiceTime) -> tuple[str, dict[str, Any]]:
+    if isinstance(time, SciPyTime):
+        return "Pieces", pieces_of(time.tabulated())
     for kind in _SERVICE_TIMES:
-        if isinstance(service, kind) and type(service).sample is kind.sample:
-            settings = {field.name: getattr(service, field.name) for field in dataclasses.fields(kind)}
-            moments = {"mean": for_json(service.mean()), "meanSquare": for_json(service.moment(2))}
-            return {"kind": kind.__name__, "settings": settings, "typical": service.typical(), **moments}
-    raise UnplayableError(f"the player can draw only the built-in service times, and not {service!r}")
+        if isinstance(time, kind) and type(time).sample is kind.sample:
+            return kind.__name__, {field.name: getattr(time, field.name) for field in dataclasses.fields(kind)}
+    raise UnplayableError(f"the player can draw only the built-in times and SciPy's, and not {time!r}")

@@ -1,5 +1,6 @@
 // Adds up the teeth of each source's sawtooth, and gives their means an error by batch means, as Python does.
 import { grouped, short } from "../browser/format.js";
+import { cycle, isOverloaded, loadOf, memory } from "./system.js";
 
 /** @typedef {{value: number, stderr: number, batches: number, caveat: string | null}} Estimate */
 
@@ -20,6 +21,7 @@ export class Tally {
   constructor(sources, packetsPerStretch = 16) {
     this.packetsPerStretch = packetsPerStretch;
     this.inStretch = 0;
+    this.clock = 0; // when the last stretch was closed
     this.open = new Float64Array(SUMS * sources);
     /** @type {Float64Array[]} */
     this.closed = [];
@@ -29,11 +31,14 @@ export class Tally {
     return this.closed.length * this.packetsPerStretch + this.inStretch;
   }
 
-  countArrival() {
-    if (++this.inStretch >= this.packetsPerStretch) this.closeStretch();
+  /** @param {number} now */
+  countArrival(now) {
+    if (++this.inStretch >= this.packetsPerStretch) this.closeStretch(now);
   }
 
-  closeStretch() {
+  /** @param {number} now */
+  closeStretch(now) {
+    this.clock = now;
     this.closed.push(this.open.slice());
     this.open.fill(0);
     this.inStretch = 0;
@@ -58,7 +63,7 @@ export class Tally {
 
   /**
    * The mean age or the mean peak age. Its value is NaN until a tooth has been completed.
-   * @param {import("./simulator.js").System} system
+   * @param {import("./system.js").System} system
    * @param {number} source
    * @returns {Estimate}
    */
@@ -70,7 +75,8 @@ export class Tally {
     const value = total[above] / total[above + 1];
     const without = (/** @type {string} */ caveat) => ({ value, stderr: Infinity, batches: count, caveat });
 
-    const doubt = system.doubts[peak ? "peak" : "age"], load = loadOf(system);
+    const { loss, doubts } = system.links[source], doubt = doubts[peak ? "peak" : "age"], load = loadOf(system);
+    if (loss === 1) return without("all of its packets are lost, so its age grows for ever");
     if (isOverloaded(system)) return without(`at a load of ${short(load)} the queue grows for ever, and so does the mean`);
     if (doubt) return without(doubt);
     if (!warm || total[at + 3] < PEAKS_PER_BATCH * count || batches.some((sums) => !sums[at + 3])) {
@@ -80,42 +86,30 @@ export class Tally {
     if (this.packetsPerStretch < needed) {
       return without(`a load of ${short(load, 4)} needs up to ${grouped(2 * STRETCHES * needed)} packets`);
     }
+    const round = cycle(system);
+    if (this.packetsPerStretch < round) {
+      return without(`these periods and offsets need up to ${grouped(2 * STRETCHES * round)} packets`);
+    }
 
     // The jackknife: how the ratio moves as each batch is left out.
     const ratios = batches.map((sums) => (total[above] - sums[above]) / (total[above + 1] - sums[above + 1]));
     const centre = ratios.reduce((a, b) => a + b) / count, scatter = ratios.map((ratio) => ratio - centre);
     const spread = scatter.reduce((sum, gap) => sum + gap * gap, 0);
     const together = scatter.slice(1).reduce((sum, gap, k) => sum + gap * scatter[k], 0);
-    if (together > (3.6 / Math.sqrt(count)) * spread) return without("successive stretches of the run are still correlated");
-    return { value, stderr: Math.sqrt((spread * (count - 1)) / count), batches: count, caveat: null };
+    const stderr = Math.sqrt((spread * (count - 1)) / count);
+    // Even batches that are all alike leave the rounding of the clock, and the tooth at which the run was cut off.
+    const rounding = Number.EPSILON * this.clock, oneTooth = value / total[at + 3];
+    const isMereCutting = !system.isRandom && stderr <= count * oneTooth;
+    if (!isMereCutting && stderr > rounding && together > (3.6 / Math.sqrt(count)) * spread) {
+      return without("successive stretches of the run are still correlated");
+    }
+    return { value, stderr: Math.max(stderr, rounding, oneTooth), batches: count, caveat: null };
   }
 }
 
 /** @param {Float64Array[]} stretches */
 function added(stretches) {
   return stretches.reduce((total, sums) => total.map((value, k) => value + sums[k]));
-}
-
-/** @param {import("./simulator.js").System} system */
-function loadOf(system) {
-  return system.rates.reduce((a, b) => a + b) * Number(system.service.mean);
-}
-
-/** @param {import("./simulator.js").System} system */
-export function isOverloaded(system) {
-  return !system.lookup && !system.capacity && loadOf(system) >= 1 - 1e-14;
-}
-
-/**
- * Roughly how many arrivals a first-come queue takes to forget its length.
- * @param {import("./simulator.js").System} system
- */
-function memory(system) {
-  const load = loadOf(system), capacity = system.capacity ?? Infinity;
-  const spread = Number(system.service.meanSquare) / Number(system.service.mean) ** 2;
-  if (system.lookup || capacity === 1 || !Number.isFinite(spread)) return 0;
-  const wandering = spread / Math.max(Math.abs(1 - load), 1 / capacity) ** 2;
-  return Math.max(wandering, load > 1 ? (capacity * load) / Math.max(load - 1, 1 / capacity) / 5 : 0);
 }
 
 const NORMAL_QUANTILES = { 0.95: 1.959963984540054, 0.9999: 3.890591886413094 };

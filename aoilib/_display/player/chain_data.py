@@ -14,7 +14,7 @@ from ..._model.errors import NoExactMethodError
 from ..._model.numbers import Scalar
 from ..._model.queues import TooManyStatesError, reachable_moves
 from ..._model.service_times import Exponential
-from ..._model.system import System, active_sources
+from ..._model.system import System, active_sources, all_poisson, is_lossy, is_plain
 from ..figures.chain_diagram import MAX_STATES, in_columns
 
 _MAX_QUEUES = 500  # a table of your own may have far fewer states than the system has queues
@@ -22,6 +22,7 @@ _MAX_QUEUES = 500  # a table of your own may have far fewer states than the syst
 
 def chain_data(system: System, table: SHS | None, symbols: Sequence[Scalar] | None) -> dict[str, Any]:
     """The ``ChainData`` of ``follower.js``. Without a table, it uses the one that the policy implies."""
+    require_plain(system, 'the views "chain" and "table", and the table editor, need')
     if not isinstance(system.service, Exponential):
         raise NoExactMethodError(f'the views "chain" and "table" need Exponential service, not {system.service}')
     rates = _checked_symbols(system, table, symbols)
@@ -72,6 +73,21 @@ def chain_data(system: System, table: SHS | None, symbols: Sequence[Scalar] | No
             for occupancy, state in state_of.items()
         },
     }
+
+
+def require_plain(system: System, who_needs: str) -> None:
+    if is_plain(system):
+        return
+    faults = {
+        "loses packets": is_lossy(system),
+        "has a periodic or renewal source": not all_poisson(system),
+        "has more than one service time": isinstance(system.service, tuple),
+    }
+    raise NoExactMethodError(
+        f"{who_needs} Poisson sources, one service time and no loss, "
+        f"but system {' and '.join(fault for fault, holds in faults.items() if holds)}: "
+        "show.player(system) plays it with the other views"
+    )
 
 
 def _checked_symbols(system: System, table: SHS | None, symbols: Sequence[Scalar] | None) -> Sequence[Scalar]:

@@ -5,12 +5,21 @@ import { chip } from "./mean_view.js";
 
 const SPEEDS = [0.25, 0.5, 1, 2, 4, 16];
 
+/**
+ * @param {number} rate
+ * @param {import("../engine/system.js").Link} link
+ */
+function reading(rate, { gap, offset }) {
+  if (gap === null) return short(rate, 6);
+  return `${short(rate)} (${offset === null ? "mean\u00a0gap" : "period"}\u00a0${short(1 / rate)})`;
+}
+
 export class Controls {
   /**
    * @param {import("./player.js").Player} player
    * @param {import("./player.js").PlayerData} data
    */
-  constructor(player, { sources, settings, start }) {
+  constructor(player, { system: { links }, sources, settings, start }) {
     this.play = button("Play", () => player.toggle("playing"), { class: "aoi-play" });
     this.fastForward = button("Fast-forward", () => player.toggle("racing"), { class: "aoi-race" });
     this.finish = button("Finish the service", () => player.byHand(null));
@@ -21,11 +30,13 @@ export class Controls {
         "div",
         { class: "aoi-source" },
         chip(source),
-        slider([`${source.name}: rate`], settings[k].map((rate) => short(rate, 6)), start, (position) => player.moveSlider(k, position)),
+        slider([`${source.name}: rate`], settings[k].map((rate) => reading(rate, links[source.index])), start, (position) => player.moveSlider(k, position)),
         button("Send", () => player.byHand(source.index), { "aria-label": `Send a packet of ${source.name}` }),
       ),
     );
-    this.byHand = html("div", { class: "aoi-by-hand" }, html("div", { class: "aoi-sources" }, ...lines), this.finish);
+    const list = html("div", { class: "aoi-sources" }, ...lines);
+    list.classList.toggle("aoi-with-gaps", links.some(({ gap }) => gap !== null));
+    this.byHand = html("div", { class: "aoi-by-hand" }, list, this.finish);
   }
 
   /**

@@ -51,14 +51,20 @@ export class MeanView {
     estimates.forEach(({ value, stderr, caveat }, k) => {
       const { estimate, exact: known } = this.lines[k];
       assign(estimate, { "data-value": value, "data-stderr": stderr });
-      say(estimate, Number.isNaN(value) ? "not yet measured" : caveat ? `${short(value)} so far` : `${roundedTo(value, stderr)} ± ${short(stderr, 2)}`);
+      const unmeasured = system.links[this.sources[k].index].loss === 1 ? "grows for ever" : "not yet measured";
+      say(estimate, Number.isNaN(value) ? unmeasured : caveat ? `${short(value)} so far` : `${roundedTo(value, stderr)} ± ${short(stderr, 2)}`);
       say(known, k < exact.length ? `; exact: ${short(exact[k], 6)}` : "");
     });
     const doubted = estimates.findIndex(({ caveat }) => caveat), some = estimates.some(({ caveat }) => !caveat);
-    const explanation = doubted < 0
+    const meaning = system.isRandom
       ? "The ± is one standard error, and the band is the 95% interval."
+      : "Nothing here is random, so the ± allows only for where the run is cut off.";
+    const clocks = system.links.filter(({ offset }) => offset !== null).length;
+    const scope = clocks > 1 ? " Other offsets can give other means." : "";
+    const explanation = doubted < 0
+      ? meaning
       : `No error bar${some ? ` for ${this.sources[doubted].name}` : ""}: ${estimates[doubted].caveat}.`;
-    say(this.caption, `${grouped(tally.packets)} ${tally.packets === 1 ? "packet" : "packets"} since the last change. ${explanation}`);
+    say(this.caption, `${grouped(tally.packets)} ${tally.packets === 1 ? "packet" : "packets"} since the last change. ${explanation}${scope}`);
     this.plot(Number.isFinite(exact[0]) ? exact[0] : null);
   }
 

@@ -3,6 +3,7 @@ import { roundUp } from "../browser/chart.js";
 import { assign, html, onResize, onVisibility, say } from "../browser/dom.js";
 import { grouped } from "../browser/format.js";
 import { runInSlices } from "../engine/long_run.js";
+import { totalRate } from "../engine/system.js";
 import { Tally } from "../engine/tally.js";
 import { ChainView } from "./chain_view.js";
 import { Controls } from "./controls.js";
@@ -14,7 +15,7 @@ import { SawtoothView } from "./sawtooth_view.js";
 import { Stage } from "./stage.js";
 import { TableView } from "./table_view.js";
 
-/** @typedef {import("../engine/simulator.js").System} System */
+/** @typedef {import("../engine/system.js").System} System */
 /** @typedef {{index: number, name: string, colour: string}} Source */
 /** @typedef {"paused" | "playing" | "racing"} Mode */
 
@@ -63,8 +64,9 @@ export class Player {
     this.turn = 0; // counts the changes of mode, so that an old loop knows to end
 
     // The scale of time is set once, so that a higher rate is seen as more packets.
-    const total = system.rates.reduce((a, b) => a + b), { typical } = system.service;
-    const tooth = Math.max(1 / system.rates[sources[0].index] + typical, Number.isFinite(this.exact[0]) ? this.exact[0] : 0);
+    const total = totalRate(system), { typical } = system, { index } = sources[0];
+    const updates = system.rates[index] * (1 - system.links[index].loss || 1);
+    const tooth = Math.max(1 / updates + typical, Number.isFinite(this.exact[0]) ? this.exact[0] : 0);
     this.span = roundUp(Math.min(10 * tooth, 1000 / total)) / 2;
     this.pace = EVENTS_PER_SECOND / (total + Math.min(total, 1 / typical));
 
@@ -132,11 +134,11 @@ export class Player {
     this.controls.draw(this.mode, simulator.length > 0);
     this.mean?.draw(simulator, this.exact);
     if (this.mode === "racing") return;
-    this.stage?.draw(this.playback);
+    this.stage?.draw(this.playback, this.mode === "paused");
     this.sawtooth?.draw(this.playback, this.mode === "paused");
     if (!this.follower) return;
     this.chain?.draw(this.follower);
-    this.table?.draw(this.follower, simulator.now, this.system.service.typical);
+    this.table?.draw(this.follower, simulator.now, this.system.typical);
   }
 
   /** @param {Mode} mode */
@@ -228,16 +230,26 @@ export class Player {
    * @param {number} position
    */
   moveSlider(order, position) {
-    const { sources, settings } = this.data;
+    const { sources, settings } = this.data, { index } = sources[order];
     this.positions[order] = position;
-    this.system = { ...this.system, rates: this.system.rates.with(sources[order].index, settings[order][position]) };
+    this.system = { ...this.system, rates: this.system.rates.with(index, settings[order][position]) };
     this.exact = this.exactMeans(this.system, this.positions);
+    if (this.system.links[index].gap !== null) return this.startAgain();
     this.playback.simulator.setRates(this.system.rates);
     this.restartMean();
     this.draw();
   }
 
-  /** @param {import("../engine/simulator.js").Lookup} lookup Another policy, which starts from an empty system. */
+  /** A source with memory cannot change its pace midway, or the means would be those of other offsets. */
+  startAgain() {
+    const mode = this.mode;
+    this.reset();
+    this.catchUp();
+    say(this.story, "The run has started again, with that source’s gaps scaled to its new rate.");
+    this.enter(mode);
+  }
+
+  /** @param {import("../engine/system.js").Lookup} lookup Another policy, which starts from an empty system. */
   changePolicy(lookup) {
     const mode = this.mode;
     this.system = { ...this.system, lookup };

@@ -14,6 +14,7 @@ from ..figures.rendering import as_html, as_png, house_style
 from ..figures.sawtooth_drawing import draw_path
 from ..output import in_notebook
 from ..saving import Destination, destination
+from .title import title_of
 
 VIEWS = ("queue", "sawtooth", "tooth", "chain", "table", "mean")
 
@@ -35,6 +36,9 @@ def player(
     ``views`` lists some of "queue", "sawtooth", "tooth" (the marks T, Y and A on the sawtooth),
     "chain", "table" and "mean". By default there are all that suit the system. The chain, the
     table and the marks follow the first source that sends. ``names`` has a name for each source.
+    The chain and the table need Poisson sources, one exponential service time, and no loss.
+
+    A slider scales all the gaps of a periodic or renewal source, and starts the run again.
 
     To light up a ``table`` of your own, which must start with its empty state, give its ``symbols``:
     the rate that it uses for each source's arrivals, and then that for the end of a service.
@@ -50,7 +54,7 @@ def player(
     chosen = _checked_views(views)
     if table is not None and not _NEED_A_TABLE & set(chosen):
         raise ValueError('views must include "chain" or "table" for a table to be shown')
-    data = player_data(system, f"{system.policy!r}, {system.service!r}" if title is None else title, names)
+    data = player_data(system, title_of(system) if title is None else title, names)
     if _NEED_A_TABLE & set(chosen):
         try:
             data["chain"] = chain_data(system, table, symbols)

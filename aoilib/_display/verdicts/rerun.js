@@ -6,7 +6,7 @@ import { judge, verdictBox, worstOf } from "./verdict.js";
 
 /**
  * @typedef {object} RerunData
- * @property {{system: import("../engine/simulator.js").System, packets: number}[]} runs
+ * @property {{system: import("../engine/system.js").System, packets: number}[]} runs
  * @property {{formula: number | string, run: number, source: number, peak: boolean}[]} pairs
  * @property {number} outOf How many pairs the check has, means or not.
  * @property {import("./verdict.js").Kind} expect
