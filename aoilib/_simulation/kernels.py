@@ -16,6 +16,9 @@ Ints: TypeAlias = NDArray[np.uint32]  # unsigned, so that the compiled code need
 
 # Call each with one set of types: two processes that cache different ones at once can mix them up.
 compiled: Any = njit(cache=True, nogil=True, error_model="numpy")
+inlined: Any = njit(inline="always")
+
+TIE = 2.0**-49  # two clock times this close, in proportion, differ only by rounding
 
 REPLACE_SERVED, REPLACE_WAITING, OWN_SERVED, OWN_WAITING, OWN_BY_CHANCE, BY_TABLE = range(6)
 
@@ -43,36 +46,47 @@ class Queue(NamedTuple):
     source: Ints
     generated: Floats
     counters: NDArray[np.int64]  # the ring's front, its length, and its number in a Lookup
-    service: Floats  # the start and the end of the service in progress
+    service: Floats  # the start and the end of the service in progress, and that end as a sum and its carry
+
+
+class Arrivals(NamedTuple):
+    times: Floats
+    sources: Ints
+    stamps: Floats  # what a packet carries as ``generated``: its time, or else its number
+    coins: Floats  # empty unless the policy tosses them
+    seen: Floats  # see _serve_managed
+
+
+class Shelves(NamedTuple):
+    """Several supplies of times in one array."""
+
+    values: Floats
+    cursor: Ints  # [shelf]: the place of its next value
+    limit: Ints  # [shelf]: once the cursor is here, the shelf must be filled again
+
+
+class Link(NamedTuple):
+    """What a loop needs if the sources differ in their service, or if events can tie."""
+
+    services: Shelves
+    shelf: Ints  # [source]
+    slack: float  # a service that ends within this share of an arrival's time ends first
+
+
+@inlined
+def _extended(total: float, carry: float, service: float) -> tuple[float, float]:
+    """A sum of service times, and what rounding has taken from it. A long busy period would otherwise miss its ties."""
+    longer = total + service
+    return longer, carry + (service - (longer - total))
 
 
 @compiled
-def label_arrivals(gaps: Floats, mean_gap: float, picks: Floats, shares: Floats, now: float, sources: Ints) -> None:
-    """Turn ``gaps`` of mean 1 into arrival times in place, and give each arrival a source."""
-    for k in range(len(gaps)):
-        now += mean_gap * gaps[k]
-        gaps[k] = now
-    if len(shares) <= 16:
-        sources[:] = 0
-        for share in shares:
-            for k in range(len(picks)):
-                sources[k] += picks[k] >= share
-        return
-    for k in range(len(picks)):
-        low, span = 0, len(shares) + 1
-        while span > 1:  # a binary search without branches to mispredict
-            half = span // 2
-            low += half * (picks[k] >= shares[low + half - 1])
-            span -= half
-        sources[k] = low
-
-
-@compiled
-def serve_in_order(times: Floats, sources: Ints, services: Floats, queue: Queue, out: Deliveries) -> int:
+def serve_in_order(arrivals: Arrivals, services: Floats, queue: Queue, out: Deliveries) -> int:
     """FCFS. A packet's fate is settled on arrival, so only recent departure times are kept.
 
     With a capacity of m, an arrival gets in if the m-th last packet that got in has left.
     """
+    times, sources, stamps = arrivals.times, arrivals.sources, arrivals.stamps
     departures, oldest, free = queue.generated, queue.counters[0], queue.service[1]
     count = 0
     for k in range(len(times)):
@@ -80,7 +94,7 @@ def serve_in_order(times: Floats, sources: Ints, services: Floats, queue: Queue,
             continue
         start = max(free, times[k])
         free = start + services[k]
-        out.source[count], out.generated[count] = sources[k], times[k]
+        out.source[count], out.generated[count] = sources[k], stamps[k]
         out.started[count], out.delivered[count] = start, free
         count += 1
         if len(departures):
@@ -91,37 +105,87 @@ def serve_in_order(times: Floats, sources: Ints, services: Floats, queue: Queue,
 
 
 @compiled
-def serve_managed(
-    rule: int,
-    theta: float,
-    lookup: Lookup,
-    times: Floats,
-    sources: Ints,
-    coins: Floats,
-    services: Floats,
-    queue: Queue,
-    out: Deliveries,
-    seen: Floats,
-) -> tuple[int, int]:
-    """Any policy with a bounded queue. Returns the numbers of deliveries and of service times used.
+def serve_link_in_order(arrivals: Arrivals, link: Link, queue: Queue, out: Deliveries) -> tuple[int, int]:
+    """The same, until a shelf runs low. Returns the numbers of deliveries and of arrivals dealt with."""
+    times, sources, stamps = arrivals.times, arrivals.sources, arrivals.stamps
+    services, cursor, limit = link.services
+    departures, oldest, total, carry = queue.generated, queue.counters[0], queue.service[2], queue.service[3]
+    count = done = 0
+    for k in range(len(times)):
+        now, shelf = times[k], link.shelf[sources[k]]
+        done += 1
+        if len(departures) and departures[oldest] > now * (1 + link.slack):
+            continue
+        start = max(total + carry, now)
+        total, carry = _extended(max(total, now), carry * (total > now), services[cursor[shelf]])
+        out.source[count], out.generated[count] = sources[k], stamps[k]
+        out.started[count], out.delivered[count] = start, max(total + carry, start)
+        count += 1
+        if len(departures):
+            departures[oldest] = total + carry
+            oldest = oldest + 1 if oldest + 1 < len(departures) else 0
+        cursor[shelf] += 1
+        if cursor[shelf] >= limit[shelf]:
+            break
+    queue.counters[0], queue.service[2], queue.service[3] = oldest, total, carry
+    return count, done
 
+
+@compiled
+def serve_managed(
+    rule: int, theta: float, lookup: Lookup, arrivals: Arrivals, link: Link, queue: Queue, out: Deliveries
+) -> tuple[int, int]:
+    """For one service time and no ties. The first shelf must hold enough for all the arrivals."""
+    return _serve_managed(False, rule, theta, lookup, arrivals, link, queue, out)
+
+
+@compiled
+def serve_link_managed(
+    rule: int, theta: float, lookup: Lookup, arrivals: Arrivals, link: Link, queue: Queue, out: Deliveries
+) -> tuple[int, int]:
+    """For any link, until a shelf runs low."""
+    return _serve_managed(True, rule, theta, lookup, arrivals, link, queue, out)
+
+
+@inlined
+def _serve_managed(
+    linked: bool, rule: int, theta: float, lookup: Lookup, arrivals: Arrivals, link: Link, queue: Queue, out: Deliveries
+) -> tuple[int, int]:
+    """Any policy with a bounded queue. Returns the numbers of deliveries and of arrivals dealt with.
+
+    It is compiled once for each value of ``linked``, so that a plain system pays nothing for the rest.
     If ``seen`` has rows, each arrival fills in its own: the start of the service that it cut
-    short, if it did, and then the generation time of each packet that it found.
+    short, if it did, and then the stamp of each packet that it found.
     """
+    times, sources, stamps, coins, seen = arrivals
+    services, cursor, limit = link.services
     held, born = queue.source, queue.generated
     mask, longest = np.uint32(len(held) - 1), lookup.places.shape[1]
     front, length, number = queue.counters[0] & mask, queue.counters[1], np.uint32(queue.counters[2])
-    start, end = queue.service[0], queue.service[1]
-    count = used = 0
+    start, end, total, carry = queue.service[0], queue.service[1], queue.service[2], queue.service[3]
+    count, used, done, low = 0, np.int64(cursor[0]), len(times), False
     for k in range(len(times)):
+        if linked and low:
+            done = k
+            break
         now, source = times[k], sources[k]
-        while length > 0 and end <= now:
+        due = now * (1 + link.slack) if linked else now
+        while length > 0 and end <= due:
+            if linked:
+                end = min(end, now)
             out.source[count], out.generated[count] = held[front], born[front]
             out.started[count], out.delivered[count] = start, end
             count += 1
             front, length = (front + 1) & mask, length - 1
-            start, end = end, end + services[used]
-            used += length > 0
+            if linked:
+                shelf = link.shelf[held[front]]
+                total, carry = _extended(total, carry, services[cursor[shelf]])
+                start, end = end, max(total + carry, end)
+                cursor[shelf] += length > 0
+                low |= cursor[shelf] >= limit[shelf]
+            else:
+                start, end = end, end + services[used]
+                used += length > 0
             if rule == BY_TABLE:
                 number = lookup.after_departure[number]
 
@@ -135,7 +199,7 @@ def serve_managed(
                 outcome += 1
             number, new_length = lookup.after[outcome, 0], lookup.after[outcome, 1]
             back = (front + length) & mask
-            held[back], born[back] = source, now
+            held[back], born[back] = source, stamps[k]
             # The new queue is built just behind the old one. A fixed count of steps is easier to predict.
             for place in range(longest if longest <= 3 else new_length):
                 old, new = (front + lookup.places[outcome, place]) & mask, (back + 1 + place) & mask
@@ -157,14 +221,34 @@ def serve_managed(
                     place += 1
                 if place == 0 and rule == OWN_WAITING:
                     continue
-            held[(front + place) & mask], born[(front + place) & mask] = source, now
+            held[(front + place) & mask], born[(front + place) & mask] = source, stamps[k]
             length, restart = max(length, place + 1), place == 0
 
         if len(seen) and was_busy and (restart or length == 0):
             seen[k, 0] = start
-        if restart:
+        if restart and linked:
+            shelf = link.shelf[held[front]]
+            total, carry = _extended(now, 0.0, services[cursor[shelf]])
+            start, end = now, total
+            cursor[shelf] += 1
+            low |= cursor[shelf] >= limit[shelf]
+        elif restart:
             start, end = now, now + services[used]
             used += 1
     queue.counters[0], queue.counters[1], queue.counters[2] = front, length, number
-    queue.service[0], queue.service[1] = start, end
-    return count, used
+    queue.service[0], queue.service[1], queue.service[2], queue.service[3] = start, end, total, carry
+    if not linked:
+        cursor[0] = used
+    return count, done
+
+
+@compiled
+def remove_lost(loss: Floats, coins: Floats, out: Deliveries) -> int:
+    """Move the packets that reach the monitor to the front, and count them."""
+    count = 0
+    for k in range(len(coins)):
+        source = out.source[k]
+        out.source[count], out.generated[count] = source, out.generated[k]
+        out.started[count], out.delivered[count] = out.started[k], out.delivered[k]
+        count += coins[k] >= loss[source]
+    return count

@@ -21,8 +21,9 @@ MAX_DRAWN_PACKETS = 200
 class SamplePath:
     """One entry for each packet, in order of arrival.
 
-    ``started`` is when the service that completed began. It and ``delivered`` are NaN for a
-    packet that was dropped.
+    ``started`` is when the service that completed began, and ``finished`` is when it ended. Both are
+    NaN for a packet that the policy dropped. ``lost`` is true for a packet that was served and then
+    lost on the link. ``delivered`` is NaN for both kinds, and is otherwise the same as ``finished``.
     """
 
     system: System
@@ -30,7 +31,9 @@ class SamplePath:
     generated: Floats
     started: Floats
     delivered: Floats
-    _seen: Floats  # see serve_managed
+    finished: Floats
+    lost: NDArray[np.bool_]
+    _seen: Floats  # see kernels.Arrivals
 
     def __repr__(self) -> str:
         return f"<sample path of {len(self.source):,} packets under {self.system.policy!r}>"
@@ -45,12 +48,12 @@ def setbacks(path: SamplePath) -> tuple[Floats, Floats]:
     """For a drawing: the packet, start and end of each service that was cut short, and the time of each drop."""
     starts, found = path._seen[:, 0], path._seen[:, 1:]
     cut = np.flatnonzero(~np.isnan(starts))
-    interrupted = np.column_stack([np.searchsorted(path.generated, found[cut, 0]), starts[cut], path.generated[cut]])
-    # A packet that is never delivered is dropped by the last arrival that finds it, or else on its own arrival.
+    interrupted = np.column_stack([found[cut, 0], starts[cut], path.generated[cut]])
+    # A packet that is never served is dropped by the last arrival that finds it, or else on its own arrival.
     dropped = path.generated.copy()
     arrival, place = np.nonzero(~np.isnan(found))
-    np.maximum.at(dropped, np.searchsorted(path.generated, found[arrival, place]), path.generated[arrival])
-    return interrupted, np.where(np.isnan(path.delivered), dropped, np.nan)
+    np.maximum.at(dropped, found[arrival, place].astype(np.int64), path.generated[arrival])
+    return interrupted, np.where(np.isnan(path.finished), dropped, np.nan)
 
 
 def sample_path(system: System, packets: int = 20, seed: Seed = None) -> SamplePath:
@@ -64,18 +67,21 @@ def sample_path(system: System, packets: int = 20, seed: Seed = None) -> SampleP
         raise ValueError(f"packets must be at most {MAX_PACKETS:,} for a sample path: use simulate for longer runs")
     server = Server(system, rule_for(system), generators(seed, 1)[0], packets)
     source = np.empty(packets, dtype=np.int64)
-    generated, started, delivered = np.full((3, packets), np.nan)
+    generated, started, finished = np.full((3, packets), np.nan)
+    received = np.zeros(packets, dtype=bool)
     count = 0
 
-    def note(deliveries: Deliveries) -> None:
-        packet = np.searchsorted(generated[:count], deliveries.generated)
-        started[packet], delivered[packet] = deliveries.started, deliveries.delivered
+    def note(served: Deliveries) -> None:
+        packet = served.generated.astype(np.int64)
+        started[packet], finished[packet] = served.started, served.delivered
+        received[server.received(served).generated.astype(np.int64)] = True
 
     seen = np.empty((0, 2))
-    for chunk in server.advance(packets, note_seen=packets <= MAX_DRAWN_PACKETS):
+    for chunk in server.advance(packets, numbered=True, note_seen=packets <= MAX_DRAWN_PACKETS):
         arrived = slice(count, count := count + len(chunk.times))
         source[arrived], generated[arrived] = chunk.sources + 1, chunk.times
-        note(chunk.deliveries)
+        note(chunk.served)
         seen = chunk.seen  # a path that can be drawn is a single chunk
     note(server.drain())
-    return SamplePath(system, source, generated, started, delivered, seen)
+    delivered, lost = np.where(received, finished, np.nan), ~received & ~np.isnan(finished)
+    return SamplePath(system, source, generated, started, delivered, finished, lost, seen)

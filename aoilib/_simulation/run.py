@@ -10,7 +10,7 @@ import numpy as np
 
 from .._model import numbers
 from .._model.numbers import Floats
-from .._model.system import System, checked_source, require_stable
+from .._model.system import System, active_sources, checked_source, require_stable, services
 from .doubts import infinite_variance
 from .estimate import BATCHES, Estimate, Experiment, from_batches
 from .measured import Measured, MeasuredAge, MeasuredPeak
@@ -68,16 +68,20 @@ def _stream(
     system: System, rule: Rule, bar: Progress, stop: threading.Event, rng: np.random.Generator, sizes: list[int]
 ) -> list[tuple[Floats, Floats]]:
     server = Server(system, rule, rng, max(1, sum(sizes)))
-    recorder = Recorder(len(system.rates), system.service.typical())
+    recorder = Recorder(len(system.rates), _unit(system))
     batches = []
     for size in sizes:
         for chunk in server.advance(size):
             if stop.is_set():
                 return []
-            recorder.record(chunk.sources, chunk.deliveries)
+            recorder.record(chunk.sources, server.received(chunk.served))
             bar.add(len(chunk.times))
         batches.append(recorder.close_batch())
     return batches
+
+
+def _unit(system: System) -> float:
+    return services(system)[active_sources(system)[0] - 1].typical()
 
 
 class Run:
@@ -113,7 +117,7 @@ class Run:
 
     def _measured(self, kind: type[Measured], source: int) -> Measured:
         source = checked_source(self.system, source)
-        troughs, peaks = (tally(self._bins, source, end, self.system.service.typical()) for end in (TROUGHS, PEAKS))
+        troughs, peaks = (tally(self._bins, source, end, _unit(self.system)) for end in (TROUGHS, PEAKS))
         if not len(peaks.size):
             raise ValueError(
                 f"source {source} had too few deliveries to measure an age: "
@@ -125,7 +129,9 @@ class Run:
 
     def _doubt(self, peak: bool, n: int) -> str | None:
         """Why an average of n-th powers may not be trusted, judging from the system alone."""
-        if not self._interrupts and (reason := infinite_variance(self.system.service, n, peak and self._longest > 0)):
+        if not self._interrupts and (
+            reason := infinite_variance(services(self.system)[0], n, peak and self._longest > 0)
+        ):
             return reason
         needed = 20 * self._memory() * _STREAMS * _STRETCHES
         if self.packets < needed:
@@ -136,7 +142,7 @@ class Run:
         """Roughly how many arrivals a first-come queue takes to forget its length."""
         if not self._is_fcfs:
             return 0
-        service, load, capacity = self.system.service, self.system.load, self._longest or math.inf
+        service, load, capacity = services(self.system)[0], self.system.load, self._longest or math.inf
         if capacity == 1 or service.moment(2) == math.inf:
             return 0
         wandering = 1 / max(abs(1 - load), 1 / capacity) ** 2 * service.moment(2) / service.mean() ** 2

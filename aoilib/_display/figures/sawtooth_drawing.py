@@ -1,6 +1,6 @@
 """Draws the packets and the sawtooth of a short run."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,6 +14,8 @@ from .rendering import INK, house_style, require_alt, show_figure
 
 if TYPE_CHECKING:  # it would load numba
     from ..._simulation.path import SamplePath
+
+_LOST: dict[str, Any] = {"marker": "D", "fillstyle": "none", "markersize": 8, "linestyle": ""}
 
 
 def path(run: "SamplePath", *, alt: str, save: Destination = None) -> None:
@@ -32,21 +34,22 @@ def draw_path(run: "SamplePath", height: float = 5) -> Figure:
     figure = Figure(figsize=(5.2, height), layout="constrained")
     packets, ages = figure.subplots(2, sharex=True, height_ratios=(1.4, 1))
     interrupted, dropped = setbacks(run)
-    rows, kept = np.arange(1, len(run.source) + 1), ~np.isnan(run.delivered)
+    rows, kept = np.arange(1, len(run.source) + 1), ~np.isnan(run.finished)
     for k, source in enumerate(np.unique(run.source)):
         own, colour = run.source == source, source_colour(source)
-        served, lost = own & kept, own & ~kept
+        served, unserved, lost = own & kept, own & ~kept, own & run.lost
         packets.hlines(rows[own], run.generated[own], np.where(kept, run.started, dropped)[own], colour, linewidth=1.2)
-        packets.hlines(rows[served], run.started[served], run.delivered[served], colors=colour, linewidth=5)
+        packets.hlines(rows[served], run.started[served], run.finished[served], colors=colour, linewidth=5)
         packets.plot(run.delivered[served], rows[served], "|", color=colour, markersize=9)  # however brief
-        admitted = served | (lost & (dropped > run.generated))
+        packets.plot(run.finished[lost], rows[lost], color=colour, **_LOST)
+        admitted = served | (unserved & (dropped > run.generated))
         packets.plot(run.generated[admitted], rows[admitted], "o", color=colour, markersize=5)
-        packets.plot(dropped[lost], rows[lost], "x", color=colour, markersize=6)
+        packets.plot(dropped[unserved], rows[unserved], "x", color=colour, markersize=6)
         cut, begun, ended = interrupted[own[interrupted[:, 0].astype(int)]].T
         packets.hlines(cut + 1, begun, ended, colors=colour, linewidth=5, alpha=0.35)
         packets.plot(ended, cut + 1, "|", color=colour, markersize=9, alpha=0.6)  # however brief
-        if served.sum() > 1:
-            corners = outline(run.trace(source), until=run.delivered[kept].max())
+        if len(np.unique(run.delivered[served & ~lost])) > 1:
+            corners = outline(run.trace(source), until=run.finished[kept].max())
             ages.plot(*corners, color=colour, linestyle=LINES[k % 4], label=f"source {source}")
     packets.plot([], [], "o-", color=INK, linewidth=1.2, markersize=5, label="arrives, waits")
     packets.plot([], [], color=INK, linewidth=5, solid_capstyle="butt", label="is served")
@@ -54,6 +57,8 @@ def draw_path(run: "SamplePath", height: float = 5) -> Figure:
         packets.plot([], [], color=INK, linewidth=5, alpha=0.35, solid_capstyle="butt", label="is interrupted")
     if not kept.all():
         packets.plot([], [], "x", color=INK, label="is dropped or replaced")
+    if run.lost.any():
+        packets.plot([], [], color=INK, label="is lost", **_LOST)
     packets.set(ylabel="packet", ylim=(len(rows) + 1, 0), yticks=rows[:: max(1, len(rows) // 4)])
     ages.set(xlabel="time", ylabel="age", ylim=(0, None))
     for axes in (packets, ages):
