@@ -34,7 +34,9 @@ export class Timer {
  * @param {Sender} other
  */
 function precedes(one, other) {
-  return one.source < other.source ? one.timer.time <= other.timer.time * TIE : one.timer.time * TIE < other.timer.time;
+  // The later source is put off by the width of a tie. A branch here would often be mispredicted.
+  const sign = ((one.source - other.source) >> 31) | 1, { time } = one.timer;
+  return time + sign * (time * (TIE - 1) + 1e-300) < other.timer.time;
 }
 
 /** The Poisson sources are merged into one stream. The others stand in a heap, with the next to send on top. */
@@ -59,8 +61,7 @@ export class Arrivals {
     this.poissonRate = 0;
     this.nextPoisson = Infinity;
     this.next = Infinity;
-    /** The `rest` of the time of the last arrival. */
-    this.rest = 0;
+    this.isPoissonNext = true;
     this.setPoissonRates(rates, 0);
   }
 
@@ -78,27 +79,25 @@ export class Arrivals {
   }
 
   findNext() {
-    this.next = this.heap.length ? Math.min(this.nextPoisson, this.heap[0].timer.time) : this.nextPoisson;
+    this.isPoissonNext = !this.heap.length || this.nextPoisson < this.heap[0].timer.time;
+    this.next = this.isPoissonNext ? this.nextPoisson : this.heap[0].timer.time;
   }
 
   /** The source of the arrival that is due. The one after it is drawn. */
-  take() {
-    if (this.next < this.nextPoisson) return this.takeFromHeap();
+  takePoisson() {
     const source = this.random.pick(this.shares);
     this.nextPoisson += this.random.exponential() / this.poissonRate;
-    this.rest = 0;
     this.findNext();
     return source;
   }
 
   takeFromHeap() {
     const { heap } = this, sender = heap[0], { timer } = sender;
-    this.rest = timer.rest;
     // However short the gap, two packets of one source have different stamps.
     timer.set(timer.time, Math.max(sender.stretch * sender.draw(), timer.time * (TIE * TIE - 1)) + timer.rest);
     let place = 0;
     for (let child = 1; child < heap.length; child = 2 * place + 1) {
-      if (child + 1 < heap.length && precedes(heap[child + 1], heap[child])) child++;
+      if (child + 1 < heap.length) child += Number(precedes(heap[child + 1], heap[child]));
       if (precedes(sender, heap[child])) break;
       heap[place] = heap[child];
       place = child;

@@ -17,11 +17,14 @@ export class Simulator {
     this.tally = tally;
     const draws = system.times.map((time) => drawing(time, random));
     this.drawService = system.links.map(({ service }) => draws[service]);
+    // The engine can inline a call whose target it need not look up.
+    this.drawCommon = new Set(this.drawService).size === 1 ? this.drawService[0] : null;
     this.losses = Float64Array.from(system.links, ({ loss }) => loss);
     this.lookup = system.lookup ?? null;
     this.cumulative = Float64Array.from(system.lookup?.cumulative ?? []);
     this.capacity = system.capacity ?? Infinity;
     this.now = 0;
+    this.rest = 0; // what rounding has taken from `now`
     // The queue is a ring. A lookup builds each new queue just behind the old one.
     const longest = (system.lookup?.places ?? []).reduce((most, places) => Math.max(most, places.length), 0);
     this.born = new Float64Array(2 ** Math.ceil(Math.log2(2 * longest + 4)));
@@ -47,15 +50,30 @@ export class Simulator {
     return Math.min(this.arrivals.next, this.serviceEnd.time);
   }
 
-  /** Moves the clock on to the next event. The result is the source that sends, or -1 if a service ends. */
-  reachEvent() {
-    const { arrivals } = this, end = this.serviceEnd.time, arrival = arrivals.next;
-    if (end <= arrival * TIE) {
-      if (end > this.now) this.now = end < arrival ? end : arrival;
-      return -1;
+  /** A service that ends at the instant of an arrival ends first. */
+  get endsNext() {
+    return this.serviceEnd.time <= this.arrivals.next * TIE;
+  }
+
+  reachEnd() {
+    this.now = this.serviceEnd.time;
+    this.rest = this.serviceEnd.rest;
+  }
+
+  /** Moves the clock on to the next arrival, and gives its source. */
+  reachArrival() {
+    const { arrivals } = this;
+    if (arrivals.isPoissonNext) {
+      if (arrivals.next > this.now) this.now = arrivals.next;
+      this.rest = 0;
+      return arrivals.takePoisson();
     }
-    if (arrival > this.now) this.now = arrival;
-    return arrivals.take();
+    const { timer } = arrivals.heap[0];
+    if (timer.time > this.now * TIE) {
+      this.now = timer.time;
+      this.rest = timer.rest;
+    }
+    return arrivals.takeFromHeap();
   }
 
   /**
@@ -63,14 +81,12 @@ export class Simulator {
    * @param {number} packets
    */
   run(packets) {
-    for (let k = 0; k < packets; ) {
-      const source = this.reachEvent();
-      if (source < 0) {
+    for (let k = 0; k < packets; k++) {
+      while (this.endsNext) {
+        this.reachEnd();
         this.finish();
-      } else {
-        this.arrive(source);
-        k++;
       }
+      this.arrive(this.reachArrival());
     }
   }
 
@@ -113,7 +129,7 @@ export class Simulator {
     this.front = (back + 1) & mask;
     this.length = places.length;
     this.queueNumber = lookup.after[outcome];
-    if (length === 0 || places.length === 0 || places[0] !== 0) this.startService(this.arrivals.rest);
+    if (length === 0 || places.length === 0 || places[0] !== 0) this.startService();
     return outcome - first;
   }
 
@@ -132,14 +148,14 @@ export class Simulator {
     const back = (this.front + this.length++) & (this.born.length - 1);
     this.born[back] = this.now;
     this.owner[back] = source;
-    if (this.length === 1) this.startService(this.arrivals.rest);
+    if (this.length === 1) this.startService();
   }
 
-  /** @param {number} rest What rounding has taken from the present time. */
-  startService(rest) {
+  startService() {
     this.serviceStart = this.now;
-    if (this.length) this.serviceEnd.set(this.now, this.drawService[this.owner[this.front]]() + rest);
-    else this.serviceEnd.time = Infinity;
+    if (!this.length) this.serviceEnd.time = Infinity;
+    else if (this.drawCommon !== null) this.serviceEnd.set(this.now, this.drawCommon() + this.rest);
+    else this.serviceEnd.set(this.now, this.drawService[this.owner[this.front]]() + this.rest);
   }
 
   /** The service ends now. The result says whether the packet is lost on its way to the monitor. */
@@ -154,7 +170,7 @@ export class Simulator {
     this.front = (this.front + 1) & (this.born.length - 1);
     this.length--;
     if (this.lookup !== null) this.queueNumber = this.lookup.afterDeparture[this.queueNumber];
-    this.startService(this.serviceEnd.rest);
+    this.startService();
     return isLost;
   }
 

@@ -53,8 +53,9 @@ export class Playback {
   }
 
   step() {
-    const source = this.simulator.reachEvent();
-    this.happen(source < 0 ? null : source);
+    const simulator = this.simulator, { endsNext } = simulator;
+    if (endsNext) simulator.reachEnd();
+    this.happen(endsNext ? null : simulator.reachArrival());
   }
 
   /** @param {number} duration */
