@@ -30,10 +30,35 @@ BUILT_IN: list[aoi.Policy] = [
 ]
 BUILT_IN += [aoi.ProbabilisticPreemption(0.5)]
 
+LINKS: dict[str, dict[str, Any]] = {
+    "Loss": {"loss": 0.2},
+    "A service time for each source": {"service": [aoi.Exponential(2), aoi.Deterministic(1)]},
+    "Two periodic sources": {"rates": [aoi.Periodic(3), aoi.Periodic(2, offset=0.5)]},
+    "A renewal source": {"rates": [aoi.Renewal(aoi.Gamma(2, 0.6)), 0.3]},
+    "Loss, own service times and a periodic source": {
+        "rates": [aoi.Periodic(3), 0.3],
+        "service": [aoi.Exponential(2), aoi.Deterministic(1)],
+        "loss": [0.1, 0.2],
+    },
+}
 
-def mean_age(policy: aoi.Policy, rates: Any = peers.RATES, threads: int = 1, packets: int = PACKETS) -> float:
-    run = aoi.simulate(aoi.System(rates, aoi.Exponential(1), policy), packets, seed=1, threads=threads, progress=False)
-    return float(run.age().mean().value)
+
+def mean_age(
+    policy: aoi.Policy, rates: Any = peers.RATES, threads: int = 1, packets: int = PACKETS, **link: Any
+) -> float:
+    system = aoi.System(rates, policy=policy, **{"service": aoi.Exponential(1), **link})
+    return float(aoi.simulate(system, packets, seed=1, threads=threads, progress=False).age().mean().value)
+
+
+def measure_links() -> Iterator[Figure]:
+    shares: dict[str, list[float]] = {name: [] for name in LINKS}
+    for policy in (aoi.FCFS(), aoi.LCFS(False), NewestFirst()):
+        jobs = {name: partial(mean_age, policy, **link) for name, link in {"plain": {}, **LINKS}.items()}
+        seconds = fastest(jobs, rounds=3)
+        for name, found in shares.items():
+            found.append(seconds["plain"] / seconds[name])
+    for name, found in shares.items():
+        yield Figure(f"{name}, against Poisson (worst of 3 policies)", f"{min(found):.0%}", "50%", min(found) >= 0.5)
 
 
 def measure() -> Iterator[Figure]:
@@ -49,6 +74,7 @@ def measure() -> Iterator[Figure]:
     for name in list(jobs)[1:]:
         share = PACKETS / seconds[name] / rate
         yield Figure(f"`{name}`, against FCFS", f"{share:.0%}", "50%", share >= 0.5)
+    yield from measure_links()
 
     threaded = {str(n): partial(mean_age, aoi.FCFS(), threads=n, packets=10**8) for n in (1, 2)}
     seconds = fastest(threaded, rounds=5, clock=time.perf_counter)

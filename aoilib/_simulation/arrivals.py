@@ -7,17 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._model.numbers import Floats
-from .._model.scipy_time import SciPyTime
-from .._model.service import ServiceTime
-from .._model.service_times import Deterministic
 from .._model.sources import Periodic, gap_of, is_poisson
 from .._model.system import System, active_sources, mean_rates
 from .kernels import TIE, Ints, Shelves, compiled
+from .shapes import is_discrete
 from .stock import Stock
-
-
-def is_discrete(time: ServiceTime) -> bool:
-    return isinstance(time, Deterministic) or (isinstance(time, SciPyTime) and time.is_discrete)
 
 
 def can_tie(system: System) -> bool:

@@ -9,7 +9,7 @@ from .._model import numbers
 from .._model.numbers import Floats
 from .._model.system import System, checked_source
 from .kernels import Deliveries
-from .rules import rule_for
+from .rules import Rule, rule_for
 from .server import Seed, Server, generators, numeric
 from .trace import Trace
 
@@ -65,7 +65,11 @@ def sample_path(system: System, packets: int = 20, seed: Seed = None) -> SampleP
     packets = numbers.whole("packets", packets, 1)
     if packets > MAX_PACKETS:
         raise ValueError(f"packets must be at most {MAX_PACKETS:,} for a sample path: use simulate for longer runs")
-    server = Server(system, rule_for(system), generators(seed, 1)[0], packets)
+    return path_under(system, rule_for(system), packets, generators(seed, 1)[0])
+
+
+def path_under(system: System, rule: Rule, packets: int, rng: np.random.Generator) -> SamplePath:
+    server = Server(system, rule, rng, packets)
     source = np.empty(packets, dtype=np.int64)
     generated, started, finished = np.full((3, packets), np.nan)
     received = np.zeros(packets, dtype=bool)

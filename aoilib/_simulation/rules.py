@@ -25,7 +25,7 @@ class Rule(NamedTuple):
 
     @property
     def is_random(self) -> bool:
-        return self.code == kernels.OWN_BY_CHANCE or bool((self.lookup.cumulative < 1).any())
+        return 0 < self.theta < 1 or bool((self.lookup.cumulative < 1).any())
 
 
 def rule_for(system: System) -> Rule:

@@ -3,62 +3,124 @@
 A tooth of the sawtooth is a straight line of slope 1, from a trough up to a peak, so every
 time average is a sum over the troughs and the peaks. These are kept in narrow bins, 64 to
 each doubling, with the count and the first three power sums in each. That makes the mean
-and second moment of the age exact, and leaves errors far below the noise in the rest.
+and second moment of the age exact. For a smooth law it leaves errors far below the noise in
+the rest, and for any other a sample of each bin's members is kept as well.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._model.numbers import Floats
 from .groups import Tally
-from .kernels import Deliveries, Ints, compiled
+from .kernels import Deliveries, Ints, compiled, inlined
+from .members import Members, Rounding
 
 TROUGHS, PEAKS = 0, 1
+SMALLEST = 2.0**-20  # in units: the lowest bin takes everything below
 
 # The leading bits of a float are its exponent and the start of its mantissa: a ready-made bin number.
 _SHIFT = 52 - 6
-_LOWEST = int(np.float64(2.0**-20).view(np.int64)) >> _SHIFT
+_LOWEST = int(np.float64(SMALLEST).view(np.int64)) >> _SHIFT
 _BINS = 60 * 64
 _EDGES = ((_LOWEST + np.arange(_BINS, dtype=np.int64)) << _SHIFT).view(np.float64)
 _EDGES[0] = 0
 
 
-class Recorder:
-    """The bins of one batch. Times are binned in multiples of ``unit``."""
+# Of each batch, about so many members are kept in all, and at least so many of each bin.
+_SAMPLE, _LEAST_PER_BIN = 2**13, 6
+_TROUGH_WEIGHT = 1 / 8  # troughs enter only through integrals, which need fewer
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # its multiples are spread evenly, and keep step with no cycle
 
-    def __init__(self, sources: int, unit: float) -> None:
-        self._unit = unit
+
+class Batch(NamedTuple):
+    bins: Floats  # those in use, as sorted rows of 2·source + kind, edge, count and three power sums
+    counts: Floats  # each source's numbers of arrivals and of deliveries
+    keys: Ints  # 2·source + kind, for each of the members that were kept
+    members: Floats
+
+    def repeated(self, times: int) -> "Batch":
+        return self._replace(bins=self.bins * [1, 1, *[times] * 4], counts=self.counts * times)
+
+
+class _Sample(NamedTuple):
+    skipped: Ints  # [source, kind, bin]: the share of its members that are not kept, in parts of 2³²
+    keys: Ints
+    members: Floats
+    state: NDArray[np.uint64]  # how many are kept so far, and the last multiple of _GOLDEN
+
+
+class Recorder:
+    """The bins of one batch. A source's times are binned in multiples of its entry in ``units``."""
+
+    def __init__(self, units: Floats) -> None:
+        self._scales, sources = 1 / units, len(units)
         self._monitor = np.full((sources, 2), -np.inf)
         self._bins = np.zeros((sources, 2, _BINS, 4))
         self._span = np.tile(np.array([_BINS, 0]), (sources, 1))
         self._counts = np.zeros((sources, 2), dtype=np.int64)
+        self._make_room(0, np.zeros((0, 2, _BINS), np.uint32))
 
     def record(self, arrivals: Ints, deliveries: Deliveries) -> None:
         _count(arrivals, self._counts, 0)
         _count(deliveries.source, self._counts, 1)
-        _record(deliveries, 1 / self._unit, _EDGES, self._monitor, self._bins, self._span)
+        loop = _record_and_sample if len(self._sample.members) else _record
+        loop(deliveries, self._scales, _EDGES, self._monitor, self._bins, self._span, self._sample)
 
-    def close_batch(self) -> tuple[Floats, Floats]:
-        """Hand over the batch, and start a new one.
+    def keep_all(self, teeth: int) -> None:
+        """Keep every member of the next batch, which has at most so many teeth."""
+        self._make_room(2 * teeth, np.zeros(self._bins.shape[:3], np.uint32))
 
-        First come the bins in use, as sorted rows of 2·source + kind, edge, count and three power sums.
-        Then come each source's numbers of arrivals and of deliveries.
-        """
+    def keep_sample(self, last: Batch) -> None:
+        """Keep some members of the next batch. How many of each bin is judged from the last."""
+        skipped = np.zeros(self._bins.shape[:3], np.uint32)
+        kept = _thin(last.bins, skipped)
+        self._make_room(2 * int(kept) + _SAMPLE, skipped)
+
+    def close_batch(self) -> Batch:
+        """Hand over the batch, and start a new one."""
         counts, self._counts = self._counts, np.zeros_like(self._counts)
-        return _flush(_EDGES, self._bins, self._span), counts.astype(float)
+        _, keys, members, state = self._sample
+        kept, state[0] = int(state[0]), 0
+        bins = _flush(_EDGES, self._bins, self._span)
+        return Batch(bins, counts.astype(float), keys[:kept].copy(), members[:kept].copy())
+
+    def _make_room(self, size: int, skipped: Ints) -> None:
+        self._sample = _Sample(skipped, np.empty(size, np.uint32), np.empty(size), np.zeros(2, np.uint64))
 
 
-def tally(batches: list[Floats], source: int, kind: int, unit: float) -> Tally:
-    """The troughs or the peaks of one source, from the rows that ``close_batch`` returned."""
+def tally(batches: list[Batch], source: int, kind: int, unit: float, rounding: Rounding, is_complete: bool) -> Tally:
+    """The troughs or the peaks of one source."""
     key = 2 * (source - 1) + kind
-    parts = [rows[slice(*np.searchsorted(rows[:, 0], [key, key + 1])), 1:] for rows in batches]
+    parts = [each.bins[slice(*np.searchsorted(each.bins[:, 0], [key, key + 1])), 1:] for each in batches]
     batch = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
     edge, size, *sums = np.concatenate(parts).T
     first, second, third = (total / size for total in sums)
     variance = np.maximum(second - first**2, 0)
     skew = third - 3 * first * variance - first**3
-    return Tally(batch, size, (edge + first) * unit, variance * unit**2, skew * unit**3)
+    drawn = [each.members[each.keys == key] for each in batches]
+    members = Members(_EDGES, unit, batch, edge, drawn, rounding, is_complete) if any(map(len, drawn)) else None
+    return Tally(batch, size, (edge + first) * unit, variance * unit**2, skew * unit**3, members)
+
+
+@inlined
+def _bin_of(age: float) -> Any:
+    bits: Any = np.float64(age).view(np.int64)
+    return min(max((bits >> _SHIFT) - _LOWEST, 0), _BINS - 1)
+
+
+@compiled
+def _thin(rows: Floats, skipped: Any) -> float:
+    """Set the share of each bin to skip, and return how many members that would have kept."""
+    total, kept = rows[:, 2].sum() / 2, 0.0
+    for row in range(len(rows)):
+        key, count = int(rows[row, 0]), rows[row, 2]
+        fair = _SAMPLE * count / total * (1 if key % 2 == PEAKS else _TROUGH_WEIGHT)
+        wanted = min(max(fair, _LEAST_PER_BIN), count)
+        skipped[key // 2, key % 2, _bin_of(rows[row, 1])] = (1 - wanted / count) * (2**32 - 1)
+        kept += wanted
+    return kept
 
 
 @compiled
@@ -75,7 +137,32 @@ def _count(sources: Ints, totals: Any, column: int) -> None:
 
 
 @compiled
-def _record(deliveries: Deliveries, scale: float, edges: Floats, monitor: Floats, bins: Any, span: Any) -> None:
+def _record(
+    deliveries: Deliveries, scales: Floats, edges: Floats, monitor: Floats, bins: Any, span: Any, sample: _Sample
+) -> None:
+    _record_teeth(False, deliveries, scales, edges, monitor, bins, span, sample)
+
+
+@compiled
+def _record_and_sample(
+    deliveries: Deliveries, scales: Floats, edges: Floats, monitor: Floats, bins: Any, span: Any, sample: _Sample
+) -> None:
+    _record_teeth(True, deliveries, scales, edges, monitor, bins, span, sample)
+
+
+@inlined
+def _record_teeth(
+    sampling: bool,
+    deliveries: Deliveries,
+    scales: Floats,
+    edges: Floats,
+    monitor: Floats,
+    bins: Any,
+    span: Any,
+    sample: _Sample,
+) -> None:
+    skipped, keys, members, state = sample
+    kept, turn = np.int64(state[0]), state[1]
     for k in range(len(deliveries.source)):
         source, generated, delivered = deliveries.source[k], deliveries.generated[k], deliveries.delivered[k]
         freshest, last_delivery = monitor[source, 0], monitor[source, 1]
@@ -84,18 +171,25 @@ def _record(deliveries: Deliveries, scale: float, edges: Floats, monitor: Floats
         monitor[source, 0], monitor[source, 1] = generated, delivered
         if freshest == -np.inf:
             continue
+        turn += _GOLDEN
+        scale, draw = scales[source], np.uint32(turn >> np.uint64(32))
         for kind in range(2):
-            age = np.float64(((delivered if kind == PEAKS else last_delivery) - freshest) * scale)
-            index: Any = min(max((age.view(np.int64) >> _SHIFT) - _LOWEST, 0), _BINS - 1)
+            age = ((delivered if kind == PEAKS else last_delivery) - freshest) * scale
+            index = np.uint64(_bin_of(age))
+            if sampling and draw >= skipped[source, kind, index] and kept < len(members):
+                keys[kept], members[kept] = 2 * source + kind, age
+                kept += 1
             offset = age - edges[index]
             bins[source, kind, index, 0] += 1
             bins[source, kind, index, 1] += offset
             bins[source, kind, index, 2] += offset * offset
             bins[source, kind, index, 3] += offset * offset * offset
             if kind == PEAKS:
-                span[source, 1] = max(span[source, 1], index + 1)
+                span[source, 1] = max(span[source, 1], np.int64(index) + 1)
             else:
-                span[source, 0] = min(span[source, 0], index)
+                span[source, 0] = min(span[source, 0], np.int64(index))
+    if sampling:
+        state[0], state[1] = kept, turn
 
 
 @compiled

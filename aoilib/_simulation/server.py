@@ -66,7 +66,7 @@ class Server:
         )
         self._arrived = 0
         self._loss = np.array(losses(system), dtype=float)
-        self._tosses_coins = rule.is_random
+        self._tosses_coins = rule.is_random or rule.code == kernels.OWN_BY_CHANCE
         self._backlog = 0 if rule.code is None else rule.longest
         self._stock: Stock | None = None
         shelves = Shelves(np.empty(0), np.zeros(1, np.uint32), np.zeros(1, np.uint32))

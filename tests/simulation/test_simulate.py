@@ -12,6 +12,7 @@ import aoilib as aoi
 from aoilib._simulation import sawtooth
 from aoilib._simulation.kernels import Deliveries
 from aoilib._simulation.measured import MeasuredAge, MeasuredPeak
+from aoilib._simulation.members import Rounding
 from aoilib._simulation.path import setbacks
 
 QUEUE = exponential([0.2, 0.6], aoi.FCFS())
@@ -73,10 +74,10 @@ def test_the_bins_lose_nothing_that_matters():
     path = aoi.sample_path(aoi.System([0.7], aoi.Gamma(3, 3), NEWEST_FIRST), 200_000, seed=1)
     order = np.argsort(path.delivered)[: np.count_nonzero(~np.isnan(path.delivered))]
     order = order[: np.argmax(path.generated[order]) + 1]  # end on a fresh delivery
-    sources, recorder = np.zeros(len(order), np.uint32), sawtooth.Recorder(1, unit=1.3)
+    sources, recorder = np.zeros(len(order), np.uint32), sawtooth.Recorder(np.array([1.3]))
     recorder.record(sources, Deliveries(sources, path.generated[order], path.started[order], path.delivered[order]))
-    batch = [recorder.close_batch()[0]]
-    tallies = [sawtooth.tally(batch, 1, end, 1.3) for end in (sawtooth.TROUGHS, sawtooth.PEAKS)]
+    batch = [recorder.close_batch()]
+    tallies = [sawtooth.tally(batch, 1, end, 1.3, Rounding(0, ()), False) for end in (sawtooth.TROUGHS, sawtooth.PEAKS)]
     trace = aoi.Trace(path.generated[order], path.delivered[order])
     for kind, exact in [(MeasuredAge, trace.age()), (MeasuredPeak, trace.peak_age())]:
         binned = kind(*tallies, 1, lambda n: None)

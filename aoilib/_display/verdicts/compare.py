@@ -72,13 +72,13 @@ def _compare_one(first: Any, second: Any, resolution: float, rtol: float) -> Ver
             raise TypeError(f"substitute numbers for {names} before comparing a formula with a simulation")
         return _symbolic(first, second)
     if measured:
-        return _statistical(first, second, resolution)
+        return _statistical(first, second, resolution, rtol)
     if numbers.is_exact(first, second) and not any(sp.sympify(v).has(sp.Float, sp.oo) for v in (first, second)):
         return _symbolic(first, second)
     return _numeric(float(first), float(second), rtol)
 
 
-def _statistical(first: Any, second: Any, resolution: float) -> Verdict:
+def _statistical(first: Any, second: Any, resolution: float, rtol: float) -> Verdict:
     if not isinstance(second, Estimate):
         first, second = second, first
     other = first if isinstance(first, Estimate) else Estimate(float(first), 0.0)
@@ -89,6 +89,9 @@ def _statistical(first: Any, second: Any, resolution: float) -> Verdict:
     error = math.hypot(other.stderr, second.stderr)
     low, high = Estimate(second.value, error, batches=min(other.batches, second.batches)).interval(CONFIDENCE)
     size = abs(other.value) if 0 < abs(other.value) < math.inf else abs(second.value)
+    if 0 < size < math.inf and (high - low) / 2 < rtol * size:  # nothing was random, and only rounding is left
+        verdict = _numeric(other.value, second.value, max(rtol, 1e-12))
+        return verdict._replace(bound=2 * max(rtol, 1e-12)) if verdict.kind == AGREES else verdict
     half = max((high - low) / 2, 1e-12 * size)
     gap, catches = abs(other.value - second.value), half / size if size else 0.0
     shown = [rounded_to(value, error) for value in (other.value, second.value, low, high)]
