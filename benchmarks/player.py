@@ -18,6 +18,11 @@ from .timing import Figure, fastest
 _SERVICES = [aoi.Deterministic(1), aoi.Gamma(0.5, 0.5), aoi.LogNormal(-0.5, 1), aoi.Pareto(0.8, 5)]
 _SERVICES += [aoi.HyperExponential([2, 0.5], [2 / 3, 1 / 3])]
 
+_LINKS = [
+    aoi.System([aoi.Periodic(5), 0.6], [aoi.Deterministic(1), aoi.Exponential(1)], aoi.FCFS(), loss=0.1),
+    aoi.System([aoi.Periodic(5), aoi.Renewal(aoi.Gamma(2, 1.2))], aoi.Exponential(1), aoi.FCFS(), loss=[0, 0.2]),
+]
+
 # Races for two seconds, and gives the packets that the page shows and the longest wait for a frame.
 _RACE = """async () => {
     const press = (name) => [...document.querySelectorAll("button")].find((e) => e.textContent === name).click();
@@ -38,12 +43,16 @@ def measure() -> Iterator[Figure]:
     systems += [aoi.System([0.2, 0.6], service, aoi.OnePerSource(True)) for service in _SERVICES]
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        rates, waits = zip(*(_race(browser, system, Path(folder, "queue.html")) for system in systems), strict=True)
+        races = [_race(browser, system, Path(folder, "queue.html")) for system in [*systems, *_LINKS]]
+    speeds, waits = zip(*races, strict=True)
+    rates, on_links = speeds[: len(systems)], min(speeds[len(systems) :])
     compiled = 10**7 / fastest({"job": lambda: mean_age(aoi.FCFS(), packets=10**7)})["job"]
     share = f"{rates[0] / compiled:.0%} ({rates[0] / 1e6:.0f} million/s)"
     yield Figure("Fast-forward, against the compiled FCFS", share, "5 million/s", rates[0] >= 5e6)
     slowest = f"{min(rates) / 1e6:.1f} million/s"
     yield Figure("Fast-forward, slowest policy or service time", slowest, "5 million/s", min(rates) >= 5e6)
+    share = f"{on_links / rates[0]:.0%} ({on_links / 1e6:.1f} million/s)"
+    yield Figure("Fast-forward on a real link, against Poisson sources", share, "50%", on_links >= rates[0] / 2)
     yield Figure("Its longest wait for a frame", f"{max(waits):.0f} ms", "200 ms", max(waits) < 200)
 
 

@@ -60,8 +60,7 @@ export class Arrivals {
     this.shares = shares(rates);
     this.poissonRate = 0;
     this.nextPoisson = Infinity;
-    this.next = Infinity;
-    this.isPoissonNext = true;
+    this.nextTimed = this.heap[0]?.timer.time ?? Infinity;
     this.setPoissonRates(rates, 0);
   }
 
@@ -75,19 +74,12 @@ export class Arrivals {
     this.shares = shares(own);
     this.poissonRate = own.reduce((a, b) => a + b);
     this.nextPoisson = now + this.random.exponential() / this.poissonRate;
-    this.findNext();
-  }
-
-  findNext() {
-    this.isPoissonNext = !this.heap.length || this.nextPoisson < this.heap[0].timer.time;
-    this.next = this.isPoissonNext ? this.nextPoisson : this.heap[0].timer.time;
   }
 
   /** The source of the arrival that is due. The one after it is drawn. */
   takePoisson() {
     const source = this.random.pick(this.shares);
     this.nextPoisson += this.random.exponential() / this.poissonRate;
-    this.findNext();
     return source;
   }
 
@@ -103,7 +95,7 @@ export class Arrivals {
       place = child;
     }
     heap[place] = sender;
-    this.findNext();
+    this.nextTimed = heap[0].timer.time;
     return sender.source;
   }
 
@@ -114,6 +106,6 @@ export class Arrivals {
   delay(duration) {
     this.nextPoisson += duration;
     for (const { timer } of this.heap) timer.delay(duration);
-    this.findNext();
+    this.nextTimed = this.heap[0]?.timer.time ?? Infinity;
   }
 }

@@ -17,7 +17,7 @@ export class Simulator {
     this.tally = tally;
     const draws = system.times.map((time) => drawing(time, random));
     this.drawService = system.links.map(({ service }) => draws[service]);
-    // The engine can inline a call whose target it need not look up.
+    // A browser can inline a call whose target it need not look up.
     this.drawCommon = new Set(this.drawService).size === 1 ? this.drawService[0] : null;
     this.losses = Float64Array.from(system.links, ({ loss }) => loss);
     this.lookup = system.lookup ?? null;
@@ -47,12 +47,13 @@ export class Simulator {
   }
 
   get nextEvent() {
-    return Math.min(this.arrivals.next, this.serviceEnd.time);
+    return Math.min(this.arrivals.nextPoisson, this.arrivals.nextTimed, this.serviceEnd.time);
   }
 
   /** A service that ends at the instant of an arrival ends first. */
   get endsNext() {
-    return this.serviceEnd.time <= this.arrivals.next * TIE;
+    const { arrivals } = this, { time } = this.serviceEnd;
+    return time <= arrivals.nextPoisson && time <= arrivals.nextTimed * TIE;
   }
 
   reachEnd() {
@@ -63,9 +64,8 @@ export class Simulator {
   /** Moves the clock on to the next arrival, and gives its source. */
   reachArrival() {
     const { arrivals } = this;
-    if (arrivals.isPoissonNext) {
-      if (arrivals.next > this.now) this.now = arrivals.next;
-      this.rest = 0;
+    if (arrivals.nextPoisson < arrivals.nextTimed) {
+      this.now = arrivals.nextPoisson;
       return arrivals.takePoisson();
     }
     const { timer } = arrivals.heap[0];

@@ -25,7 +25,9 @@
  * @property {Link[]} links
  * @property {import("./times.js").Time[]} times
  * @property {number} typical A finite time of the same order as most service times.
- * @property {boolean} isRandom
+ * @property {boolean} isClockwork Whether nothing is left to chance, unless it be the loss.
+ * @property {number | string} longestHold Bounds the mean square of the time for which one packet keeps the others
+ *   waiting, in squared gaps of its source. It is 0 if no source's packets block more than another's.
  * @property {Lookup} [lookup] Without one, the policy is first come, first served.
  * @property {number | null} [capacity]
  */
@@ -59,6 +61,37 @@ export function isLossy(system) {
   return flow(system, ({ loss }) => loss) > 0;
 }
 
+/** @param {System} system */
+export function isRandom(system) {
+  return !system.isClockwork || flow(system, ({ loss }) => loss * (1 - loss)) > 0;
+}
+
+/**
+ * The variance of a source's gaps, over the square of their mean.
+ * @param {System} system
+ * @param {Link} link
+ */
+export function burstiness({ times }, { gap, offset }) {
+  if (gap === null) return 1;
+  return offset === null ? Math.max(Number(times[gap].meanSquare) / Number(times[gap].mean) ** 2 - 1, 1e-16) : 0;
+}
+
+/**
+ * Another source whose packets are too rare to be seen in a run, yet hold the server long enough to matter, or -1.
+ * @param {System} system
+ * @param {number} source
+ * @param {number} packets
+ */
+export function rareBlocker(system, source, packets) {
+  const { rates, links, times } = system, total = totalRate(system);
+  const scale = 1 / rates[source] + Number(times[links[source].service].mean);
+  return links.findIndex(({ service }, other) => {
+    const sent = (packets * rates[other]) / total;
+    const lift = rates[other] * Math.min(Number(times[service].meanSquare), Number(system.longestHold) / rates[other] ** 2);
+    return other !== source && sent < 64 && scale * Math.sqrt(Math.max(sent, 1) / packets) < lift && lift < Infinity;
+  });
+}
+
 /**
  * Roughly how many arrivals a first-come queue takes to forget its length.
  * @param {System} system
@@ -66,40 +99,12 @@ export function isLossy(system) {
 export function memory(system) {
   const { times } = system, load = loadOf(system), total = totalRate(system), capacity = system.capacity ?? Infinity;
   // The variance of the work that arrives, in units of the mean service time, for each arrival.
-  const work = flow(system, ({ gap, service }) => {
-    const burstiness = gap === null ? 1 : Number(times[gap].meanSquare) / Number(times[gap].mean) ** 2 - 1;
-    return Number(times[service].meanSquare) + (burstiness - 1) * Number(times[service].mean) ** 2;
+  const work = flow(system, (link) => {
+    const { mean, meanSquare } = times[link.service], gaps = burstiness(system, link);
+    return Number(meanSquare) + (gaps < Infinity ? gaps - 1 : 0) * Number(mean) ** 2;
   });
   const spread = (work * total) / load ** 2;
   if (system.lookup || capacity === 1 || !Number.isFinite(spread)) return 0;
   const wandering = spread / Math.max(Math.abs(1 - load), 1 / capacity) ** 2;
   return Math.max(wandering, load > 1 ? (capacity * load) / Math.max(load - 1, 1 / capacity) / 5 : 0);
-}
-
-const PHASES = 1000; // two clocks that have met in so many ways have met in nearly all
-
-/**
- * Roughly how many arrivals it takes for the periodic sources to start, and to meet in every way that they will.
- * @param {System} system
- */
-export function cycle(system) {
-  const { rates, links } = system, clocks = rates.filter((_, k) => links[k].offset !== null);
-  const beats = clocks.flatMap((rate, k) => clocks.slice(k + 1).map((other) => beat(rate, other)));
-  return totalRate(system) * Math.max(0, ...beats, ...links.map(({ offset }) => offset ?? 0));
-}
-
-/**
- * The time after which two clocks are in step again, or very nearly. It is Euclid's algorithm.
- * @param {number} rate
- * @param {number} other
- */
-function beat(rate, other) {
-  const slower = Math.min(rate, other);
-  let [long, short] = [slower, Math.max(rate, other) % slower], [before, ticks] = [0, 1];
-  while (ticks < PHASES && short > 1e-14 * ticks * Math.max(rate, other)) {
-    const times = Math.floor(long / short + 1e-6); // rounding must not leave it one short
-    [long, short] = [short, long - times * short];
-    [before, ticks] = [ticks, times * ticks + before];
-  }
-  return ticks / slower;
 }

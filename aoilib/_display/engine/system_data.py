@@ -13,9 +13,11 @@ from ..._model.scipy_time import SciPyTime
 from ..._model.service import ServiceTime
 from ..._model.service_times import Deterministic, Exponential, Gamma, HyperExponential, LogNormal, Pareto
 from ..._model.sources import Periodic, gap_of, is_poisson
-from ..._model.system import System, active_sources, losses, mean_rates, services, times_of
-from ..._simulation.doubts import infinite_variance
-from ..._simulation.rules import always_interrupts, lookup_of
+from ..._model.system import System, active_sources, losses, mean_rates, services
+from ..._simulation import kernels
+from ..._simulation.cycle import is_clockwork
+from ..._simulation.doubts import heavy_tail
+from ..._simulation.rules import Rule, lookup_of, rule_for
 from .pieces import pieces_of
 
 MAX_SOURCES = 100
@@ -45,33 +47,31 @@ def system_data(system: System) -> dict[str, Any]:
         raise UnplayableError(f"system has {len(system.rates):,} sources, and the player's limit is {MAX_SOURCES}")
     policy = built_in(system.policy)
     if isinstance(policy, FCFS):
-        rule: dict[str, Any] = {"capacity": policy.capacity}
-        interrupts, bounded = False, policy.capacity is not None
+        queue: dict[str, Any] = {"capacity": policy.capacity}
     else:
-        moves = moves_of(system)
-        rule, interrupts, bounded = {"lookup": lookup_data(moves, len(system.rates))}, always_interrupts(moves), True
+        queue = {"lookup": lookup_data(moves_of(system), len(system.rates))}
+    rule = rule_for(system)
     gaps = [None if is_poisson(source) else gap_of(source) for source in system.rates]
     times = list(dict.fromkeys([*services(system), *filter(None, gaps)]))
+    drawn = [_time_data(time) for time in times]
     links = [
         {
             "gap": None if gap is None else times.index(gap),
             "offset": source.offset if isinstance(source, Periodic) else None,
-            "service": times.index(service),
-            "loss": loss,
-            "doubts": {
-                name: None if interrupts else infinite_variance(service, 1, peak and bounded)
-                for name, peak in (("age", False), ("peak", True))
-            },
+            "service": times.index(services(system)[c - 1]),
+            "loss": losses(system)[c - 1],
+            "doubts": {name: heavy_tail(system, rule, c, 1, name == "peak") for name in ("age", "peak")},
         }
-        for source, gap, service, loss in zip(system.rates, gaps, services(system), losses(system), strict=True)
+        for c, (source, gap) in enumerate(zip(system.rates, gaps, strict=True), 1)
     ]
     return {
         "rates": mean_rates(system),
         "links": links,
-        "times": [_time_data(time) for time in times],
+        "times": drawn,
         "typical": _typical_service(system),
-        "isRandom": _is_random(system, rule),
-        **rule,
+        "isClockwork": is_clockwork(system, rule),
+        "longestHold": for_json(_longest_hold(system, rule)),
+        **queue,
     }
 
 
@@ -100,9 +100,10 @@ def _typical_service(system: System) -> float:
     return float(times[np.searchsorted(np.cumsum(weights), sum(rates) / 2)])
 
 
-def _is_random(system: System, rule: dict[str, Any]) -> bool:
-    chances = [*(losses(system)[c - 1] for c in active_sources(system)), *rule.get("lookup", {}).get("cumulative", [])]
-    return any(0 < p < 1 for p in chances) or not all(isinstance(time, Deterministic) for time in times_of(system))
+def _longest_hold(system: System, rule: Rule) -> float:
+    if not isinstance(system.service, tuple) or rule.code == kernels.REPLACE_SERVED:
+        return 0
+    return 2 if rule.interrupts else math.inf
 
 
 def _time_data(time: ServiceTime) -> dict[str, Any]:

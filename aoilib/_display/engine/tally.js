@@ -1,6 +1,7 @@
 // Adds up the teeth of each source's sawtooth, and gives their means an error by batch means, as Python does.
 import { grouped, short } from "../browser/format.js";
-import { cycle, isOverloaded, loadOf, memory } from "./system.js";
+import { longestBeat } from "./beats.js";
+import { isOverloaded, isRandom, loadOf, memory, rareBlocker } from "./system.js";
 
 /** @typedef {{value: number, stderr: number, batches: number, caveat: string | null}} Estimate */
 
@@ -11,6 +12,7 @@ const SUMS = 4; // for each source: area, time, the total of the peaks, and thei
 const FEWEST_STRETCHES = (STRETCHES + 1) / 2;
 const PEAKS_PER_BATCH = 20;
 const MEMORIES_PER_BATCH = 20;
+const FEWEST_LOSSES = 64; // where they are all that is random
 
 /**
  * A run with no set end merges its stretches in pairs whenever they are too many. So each batch, and
@@ -86,10 +88,12 @@ export class Tally {
     if (this.packetsPerStretch < needed) {
       return without(`a load of ${short(load, 4)} needs up to ${grouped(2 * STRETCHES * needed)} packets`);
     }
-    const round = cycle(system);
-    if (this.packetsPerStretch < round) {
-      return without(`these periods and offsets need up to ${grouped(2 * STRETCHES * round)} packets`);
+    const beat = longestBeat(system), blocker = rareBlocker(system, source, this.packets);
+    if (this.packetsPerStretch < beat) {
+      return without(`these periods and offsets need up to ${grouped(2 * STRETCHES * beat)} packets`);
     }
+    if (blocker >= 0) return without(`source ${blocker + 1} has sent too few packets to show the effect of its long services`);
+    if (system.isClockwork && loss > 0 && loss * total[at + 3] < FEWEST_LOSSES * (1 - loss)) return without("too few packets have been lost");
 
     // The jackknife: how the ratio moves as each batch is left out.
     const ratios = batches.map((sums) => (total[above] - sums[above]) / (total[above + 1] - sums[above + 1]));
@@ -99,7 +103,7 @@ export class Tally {
     const stderr = Math.sqrt((spread * (count - 1)) / count);
     // Even batches that are all alike leave the rounding of the clock, and the tooth at which the run was cut off.
     const rounding = Number.EPSILON * this.clock, oneTooth = value / total[at + 3];
-    const isMereCutting = !system.isRandom && stderr <= count * oneTooth;
+    const isMereCutting = !isRandom(system) && stderr <= count * oneTooth;
     if (!isMereCutting && stderr > rounding && together > (3.6 / Math.sqrt(count)) * spread) {
       return without("successive stretches of the run are still correlated");
     }

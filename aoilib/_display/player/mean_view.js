@@ -2,6 +2,7 @@
 import { Chart, DASHES, roundUp } from "../browser/chart.js";
 import { assign, html, label, say, svg } from "../browser/dom.js";
 import { grouped, roundedTo, short } from "../browser/format.js";
+import { isRandom } from "../engine/system.js";
 import { halfWidth } from "../engine/tally.js";
 
 const HEIGHT = 150;
@@ -56,7 +57,7 @@ export class MeanView {
       say(known, k < exact.length ? `; exact: ${short(exact[k], 6)}` : "");
     });
     const doubted = estimates.findIndex(({ caveat }) => caveat), some = estimates.some(({ caveat }) => !caveat);
-    const meaning = system.isRandom
+    const meaning = isRandom(system)
       ? "The ± is one standard error, and the band is the 95% interval."
       : "Nothing here is random, so the ± allows only for where the run is cut off.";
     const clocks = system.links.filter(({ offset }) => offset !== null).length;
