@@ -10,7 +10,7 @@ from aoilib._display.browser.bundle import page_script, script, style
 def modules(browser):
     """Calls a JavaScript function, which sees what the engine's modules export."""
     page = browser.new_page()
-    files = ["engine/long_run", "engine/random", "engine/simulator", "engine/solver", "engine/tally", "engine/times"]
+    files = ["engine/long_run", "engine/random", "engine/simulator", "engine/solver", "engine/tally"]
     for file in [*files, "editors/rules", "questions/reading", "verdicts/verdict"]:
         page.evaluate(f"void Object.assign(window, {script(f'{file}.js')})")
     yield page.evaluate

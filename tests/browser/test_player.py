@@ -2,14 +2,18 @@
 
 import math
 import re
+import warnings
+from types import SimpleNamespace
 
 import pytest
 import sympy as sp
 from examples import HOSTILE, NEWEST_FIRST, STARVES_SOURCE_2, exponential, policy_from
 from playwright.sync_api import expect
+from scipy import stats
 
 import aoilib as aoi
 from aoilib import show
+from aoilib._display.player import exact_means
 
 lam1, lam2, mu = SYMBOLS = sp.symbols("lambda_1 lambda_2 mu", positive=True)
 ONE_EACH = exponential([1, 1], aoi.OnePerSource(True))
@@ -69,7 +73,7 @@ def test_fast_forward_closes_on_the_exact_value_at_each_setting(play):
 
 
 def test_no_exact_value_is_shown_where_none_is_known(play):
-    page = play(aoi.System([1, 1], aoi.Deterministic(1), NEWEST_FIRST))
+    page = play(aoi.System([aoi.Periodic(1), 1], aoi.Deterministic(1), NEWEST_FIRST))
     assert "exact" not in page.locator(".aoi-mean").text_content()
     assert page.locator(".aoi-chain").count() == 0
 
@@ -206,6 +210,111 @@ def test_a_policys_name_and_a_sources_stay_text(play):
     assert page.locator("#x").count() == 0
 
 
+def story(page, presses):
+    told = []
+    for name in presses:
+        press(page, name)
+        told.append(page.locator(".aoi-story").inner_text())
+    return told
+
+
+@pytest.mark.parametrize("options", [{"reduced_motion": "reduce"}, {"color_scheme": "dark"}], ids=str)
+def test_a_lost_packet_uses_the_server_and_is_seen_not_to_arrive(play, options):
+    page = play(aoi.System([aoi.Periodic(1, 1)], aoi.Deterministic(1.5), aoi.FCFS(1), loss=1), page=options)
+    told = story(page, ["Reset", "Step", "Step"])
+    assert told[-1] == "Source 1’s packet arrives and is dropped."
+    look = "(e) => { const { stroke, strokeDasharray } = getComputedStyle(e); return [stroke, strokeDasharray]; }"
+    dropped = page.locator("[data-fate=dropped] rect").evaluate(look)
+    assert page.locator(".aoi-break, .aoi-lost").count() == 0
+    (told,) = story(page, ["Step"])
+    assert "is lost on its way to the monitor, so that source’s age stays at 2.5; the server is idle" in told
+    expect(page.locator("[data-fate=lost]")).to_contain_text("lost")
+    expect(page.locator("[data-fate=lost]")).to_have_css("opacity", "1")
+    assert not set(dropped) & set(page.locator("[data-fate=lost] rect").evaluate(look))
+    for mark in (".aoi-stage .aoi-break", ".aoi-sawtooth .aoi-lost"):
+        expect(page.locator(mark)).to_be_visible()
+    expect(page.locator(".aoi-stage text[font-weight='600']").first).to_have_text("2.5")
+    outline = page.locator(".aoi-sawtooth path[stroke-width='2.2']").get_attribute("d")
+    assert outline.count("L") == 1
+    expect(page.locator(".aoi-means")).to_contain_text("grows for ever; exact: ∞")
+
+
+def test_steps_take_ties_in_order_and_a_packet_by_hand_is_an_extra_one(play):
+    page = play(aoi.System([aoi.Periodic(0.3, 0.3)] * 2, aoi.Deterministic(0.15), aoi.FCFS(2)))
+    first = story(page, ["Reset", "Step", "Step"])[1:]
+    assert first == ["Source 1’s packet arrives and starts service.", "Source 2’s packet arrives and waits in place 1."]
+    assert page.locator("[data-fate=served], [data-fate=waiting]").count() == 2
+    assert story(page, [send(1)]) == ["Source 1’s packet arrives and is dropped."]
+    assert story(page, ["Step"] * 20)[2::4] == [first[0]] * 5
+    assert story(page, ["Step"] * 4)[2:] == first
+
+
+@pytest.mark.parametrize(
+    ("source", "reading", "second_moment"),
+    [
+        (aoi.Periodic(2), "2 period 0.5", 4),
+        (aoi.Renewal(aoi.Gamma(2, 1)), "2 mean gap 0.5", 6),
+        (aoi.Renewal(aoi.HyperExponential([1, 1 / 3], [0.5, 0.5])), "2 mean gap 0.5", 10),
+        (aoi.Renewal(aoi.LogNormal(math.log(2) - 1 / 8, 0.5)), "2 mean gap 0.5", 4 * math.exp(1 / 4)),
+        (aoi.Renewal(aoi.Pareto(1.8, 10)), "2 mean gap 0.5", 4.05),
+        (aoi.Renewal(stats.uniform(1, 2)), "2 mean gap 0.5", 13 / 3),
+        (aoi.Renewal(stats.randint(1, 4)), "2 mean gap 0.5", 14 / 3),
+    ],
+    ids=["periodic", "gamma", "hyperexponential", "log-normal", "Pareto", "uniform", "discrete"],
+)
+def test_a_slider_stretches_the_gaps_and_the_exact_value_follows(play, source, reading, second_moment):
+    """Under LCFS the age is E[X²] / 2E[X] + 1/μ. Each gap has a mean of 2, and the slider ends at a quarter of it."""
+    page = play(aoi.System([source], aoi.Exponential(1), aoi.LCFS()))
+    assert page.locator(".aoi-chain, .aoi-rows").count() == 0
+    page.get_by_role("slider", name="Source 1: rate").press("End")
+    expect(page.locator(".aoi-slider b")).to_have_text(reading)
+    expect(page.locator(".aoi-exact")).to_contain_text(f"{second_moment / 16 + 1:.6g}")
+    race(page)
+    aoi.check(second_moment / 16 + 1, estimate(page), resolution=0.01)
+
+
+def test_offsets_survive_the_sliders(play):
+    """Source 2 waits for 0.25 behind source 1, so its age is 0.25 + 0.5 + 1."""
+    page = play(aoi.System([aoi.Periodic(2), aoi.Periodic(2, 0.25)], aoi.Deterministic(0.5), aoi.FCFS()))
+    for key in ("ArrowRight", "ArrowLeft"):
+        page.get_by_role("slider", name="Source 2: rate").press(key)
+        press(page, "Step", "Step", send(2))
+    page.get_by_role("slider", name="Source 1: rate").press("ArrowLeft")
+    page.get_by_role("slider", name="Source 1: rate").press("ArrowRight")
+    race(page)
+    aoi.check(1.75, estimate(page, 2), resolution=1e-3)
+    expect(page.locator(".aoi-mean .aoi-caption")).to_contain_text(re.compile("Nothing here is random.*Other offsets"))
+
+
+def test_a_link_has_a_readable_title_and_fits_a_phone(play):
+    sources = [aoi.Periodic(2, 0.5), 0, 1.5, aoi.Renewal(aoi.Gamma(2, 3))]
+    system = aoi.System(sources, aoi.Deterministic(1 / 3), aoi.LCFS(False), loss=[0, 0, 0.2, 0])
+    page = play(system, page={"viewport": {"width": 390, "height": 844}})
+    expect(page.locator(".aoi-title")).to_have_text(
+        "LCFS(preemptive=False). Sending: periodic from time 0.5, Poisson, Gamma gaps. "
+        "Service: Deterministic(0.333333). Loss: 0%, 20%, 0%."
+    )
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_exact_values_stop_short_of_their_time_limit_and_leave_out_doubtful_ones(monkeypatch):
+    """On a clock of the test's own, each solve takes 0.4 seconds."""
+    solved = []
+
+    def age(system, source):
+        solved.append(system.rates[0])
+        if system.rates[0] == 0.1:
+            warnings.warn("doubtful", aoi.AccuracyWarning, stacklevel=1)
+        return SimpleNamespace(mean=lambda: 1.0)
+
+    monkeypatch.setattr(exact_means, "age", age)
+    monkeypatch.setattr(exact_means, "time", SimpleNamespace(process_time=lambda: 0.4 * len(solved)))
+    known = exact_means.exact_means(exponential([1.0], aoi.LCFS()), [exact_means.rate_settings(1.0)])
+    assert len(solved) == 7
+    assert list(known) == ["4", "1", "2", "3", "5", "6"]
+
+
+LOSSY = aoi.System([1, 1], aoi.Exponential(1), aoi.LCFS(), loss=0.1)
 TABLE = aoi.papers.self_preemption.table(*SYMBOLS)
 
 
@@ -216,6 +325,14 @@ TABLE = aoi.papers.self_preemption.table(*SYMBOLS)
         (exponential([0.001] * 101, aoi.FCFS()), {}, "limit is 100"),
         (exponential([0.5], aoi.FCFS()), {"views": ["chain"]}, "limit of 16 states"),
         (aoi.System([1], aoi.Gamma(2, 2), aoi.LCFS()), {"views": ["table"]}, "need Exponential service"),
+        (LOSSY, {"views": ["chain"]}, "no loss, but system loses packets"),
+        (exponential([aoi.Periodic(1)], aoi.LCFS()), {"views": ["table"]}, "has a periodic or renewal source"),
+        (
+            aoi.System([1, 1], [aoi.Exponential(1), aoi.Exponential(2)], aoi.LCFS()),
+            {"views": ["chain"]},
+            "more than one",
+        ),
+        (aoi.System([1], stats.randint(1, 5000), aoi.LCFS()), {}, "more than 1,000 values"),
         (exponential([lam1], aoi.LCFS()), {}, "needs numbers"),
         (aoi.LCFS(), {}, "system must be a System"),
         (ONE_EACH, {"views": ["graph"]}, "views must be among"),
@@ -231,3 +348,9 @@ TABLE = aoi.papers.self_preemption.table(*SYMBOLS)
 def test_what_cannot_be_played_is_refused(system, options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         show.player(system, **options)
+
+
+def test_the_editors_refuse_a_real_link():
+    for editor in (show.table_editor, lambda system: show.policy_editor(system, {"LCFS": aoi.LCFS()})):
+        with pytest.raises(ValueError, match="no loss, but system loses packets"):
+            editor(LOSSY)

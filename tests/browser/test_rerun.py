@@ -32,3 +32,17 @@ def test_each_verdict_is_reached_again_with_fresh_numbers(static_page):
     first = page.locator(".aoi-verdict small").first.inner_text()
     assert first.startswith("3 of 3 pairs")
     assert rerun(page).locator("small").inner_text() != first
+
+
+def test_a_real_link_is_run_again_as_itself(static_page):
+    """With a period of 1 and a loss of p, the age is the delay plus (1 + p) / 2(1 - p)."""
+    sources, services = [aoi.Periodic(1), aoi.Periodic(1, 0.1)], [aoi.Deterministic(0.3), aoi.Deterministic(0.2)]
+    lossy, certain = (aoi.simulate(aoi.System(sources, services, aoi.FCFS(), p), seed=1) for p in ([0, 0.2], 0))
+
+    def cell():
+        aoi.check([0.8, 1.15], [lossy.age(source).mean() for source in (1, 2)])
+        aoi.check([0.8, 0.9], [certain.age(source).mean() for source in (1, 2)])
+
+    page = static_page(cell)
+    for number in range(2):
+        expect(rerun(page, number)).to_have_attribute("data-verdict", "agrees")

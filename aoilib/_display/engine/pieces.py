@@ -15,7 +15,8 @@ _PROBES = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
 def pieces_of(table: Tabulated) -> dict[str, list[float]]:
     """A piece is picked by its chance. With u uniform, the time is then start + width·u·(1 + bend·(1 - u)).
 
-    The bend gives each piece its true mean. An atom is a piece of no width.
+    The bend gives each piece its true mean. An atom is a piece of no width. Beside a pole of the density,
+    the tolerance holds only if the time may be moved by 1e-12 of itself, or of the median.
     """
     if len(table.atoms):
         rows = np.column_stack([table.chances, table.atoms, np.zeros((len(table.atoms), 2))])

@@ -18,6 +18,7 @@ from ..._simulation import kernels
 from ..._simulation.cycle import is_clockwork
 from ..._simulation.doubts import heavy_tail
 from ..._simulation.rules import Rule, lookup_of, rule_for
+from ..._simulation.shapes import moment
 from .pieces import pieces_of
 
 MAX_SOURCES = 100
@@ -113,8 +114,8 @@ def _time_data(time: ServiceTime) -> dict[str, Any]:
         return {
             "kind": kind,
             "settings": settings,
-            "mean": for_json(time.mean()),
-            "meanSquare": for_json(time.moment(2)),
+            "mean": for_json(moment(time, 1)),
+            "meanSquare": for_json(moment(time, 2)),
         }
     except NoExactMethodError as error:
         raise UnplayableError(f"the player cannot make a table of {time!r}: {error}") from None

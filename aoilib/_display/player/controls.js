@@ -11,7 +11,7 @@ const SPEEDS = [0.25, 0.5, 1, 2, 4, 16];
  */
 function reading(rate, { gap, offset }) {
   if (gap === null) return short(rate, 6);
-  return `${short(rate)} (${offset === null ? "mean\u00a0gap" : "period"}\u00a0${short(1 / rate)})`;
+  return `${short(rate)}\n${offset === null ? "mean gap" : "period"} ${short(1 / rate)}`;
 }
 
 export class Controls {

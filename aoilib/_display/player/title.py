@@ -2,6 +2,8 @@
 
 import re
 
+from ..._model.scipy_time import SciPyTime
+from ..._model.service import ServiceTime
 from ..._model.sources import Periodic, Renewal, Source
 from ..._model.system import System, active_sources, all_poisson, is_lossy, is_plain, losses, services
 
@@ -11,7 +13,7 @@ _MOST_LISTED = 4
 def title_of(system: System) -> str:
     if is_plain(system):
         return f"{system.policy!r}, {system.service!r}"
-    facts = {"Service": [repr(time) for time in services(system)]}
+    facts = {"Service": [_briefly(time) for time in services(system)]}
     if not all_poisson(system):
         facts = {"Sending": [_pattern(source) for source in system.rates], **facts}
     if is_lossy(system):
@@ -19,6 +21,10 @@ def title_of(system: System) -> str:
     sending = active_sources(system)
     lists = " ".join(f"{name}: {_listed([words[c - 1] for c in sending])}." for name, words in facts.items())
     return f"{system.policy!r}. " + re.sub(r"\d+\.\d+(e[-+]\d+)?", lambda number: f"{float(number[0]):g}", lists)
+
+
+def _briefly(time: ServiceTime) -> str:
+    return repr(time) if isinstance(time, SciPyTime) else re.sub(r"\w+=", "", repr(time))
 
 
 def _pattern(source: Source) -> str:
