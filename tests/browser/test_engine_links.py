@@ -45,6 +45,7 @@ def test_the_solved_links(modules, row):
     ("sources", "service", "policy", "ages"),
     [
         ([Periodic(0.1)], 0.1, aoi.FCFS(1), [0.15]),
+        ([Periodic(0.1)], 0.1, aoi.FCFS(), [0.15]),
         ([Periodic(0.1, 0.7)], 0.1, aoi.LCFS(), [0.15]),
         ([Periodic(0.3)], 0.1 * 3, NEWEST_FIRST, [0.45]),
         ([Periodic(0.3)] * 3, 0.1, aoi.FCFS(3), [0.25, 0.35, 0.45]),

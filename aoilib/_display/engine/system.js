@@ -53,7 +53,8 @@ export function loadOf(system) {
 
 /** @param {System} system */
 export function isOverloaded(system) {
-  return !system.lookup && !system.capacity && loadOf(system) >= 1 - 1e-14;
+  // At a load of exactly 1, it takes chance to make the queue grow.
+  return !system.lookup && !system.capacity && loadOf(system) >= 1 + (system.isClockwork ? 1e-14 : -1e-14);
 }
 
 /** @param {System} system */
@@ -104,7 +105,7 @@ export function memory(system) {
     return Number(meanSquare) + (gaps < Infinity ? gaps - 1 : 0) * Number(mean) ** 2;
   });
   const spread = (work * total) / load ** 2;
-  if (system.lookup || capacity === 1 || !Number.isFinite(spread)) return 0;
+  if (system.lookup || capacity === 1 || !Number.isFinite(spread) || (system.isClockwork && capacity === Infinity)) return 0;
   const wandering = spread / Math.max(Math.abs(1 - load), 1 / capacity) ** 2;
   return Math.max(wandering, load > 1 ? (capacity * load) / Math.max(load - 1, 1 / capacity) / 5 : 0);
 }

@@ -43,7 +43,11 @@ def exact_means(system: System, settings: Sequence[Sequence[float]]) -> dict[str
                     rates[other - 1] = source_at(rates[other - 1], choices[position])
                 with warnings.catch_warnings(action="error", category=AccuracyWarning):
                     means.append(for_json(age(dataclasses.replace(system, rates=rates), source).mean()))
-            except (NoExactMethodError, UnstableError, AccuracyWarning):  # a doubtful value is not shown as exact
+            except NoExactMethodError:
+                if not known and set(positions) == {START}:  # other rates would be refused as well
+                    return known
+                break
+            except (UnstableError, AccuracyWarning):  # a doubtful value is not shown as exact
                 break
             finally:
                 slowest = max(slowest, time.process_time() - start)
