@@ -101,7 +101,7 @@ def test_the_pieces_follow_the_distribution_far_into_its_tail(time):
     times = starts + widths * u * (1 + bends * (1 - u))
     nudge, slack = 1e-12 * np.maximum(times, time.median()), 1e-6 * np.sqrt(found + 1e-14)
     assert ((time.sf(times + nudge) - slack <= found) & (found <= time.sf(times - nudge) + slack)).all()
-    assert chances[widths == 0].sum() < 1e-14
+    assert time.sf(times.max()) < 1e-14
 
 
 COVERED = """([system, truth]) => {
