@@ -5,6 +5,7 @@ right on average whatever the shape, and each batch has its own, so its noise jo
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -56,12 +57,13 @@ class Members:
     unit: float
     batch: NDArray[np.int64]  # [group]
     edge: Floats  # [group]
-    drawn: list[Floats]  # [batch], in multiples of ``unit``
+    drawn: Callable[[], list[Floats]]  # [batch], in multiples of ``unit``; a mean never needs them
+    extremes: tuple[float, float]  # the least of them and the greatest, as times
     rounding: Rounding
     is_complete: bool  # the system repeats itself, and these are all the ages that it ever has
 
     def ends(self, means: Floats) -> tuple[float, float]:
-        least, most = self._sorted[0][[0, -1]] * self.unit
+        least, most = self.extremes
         return self.settled(min(least, means.min())), self.settled(max(most, means.max()))
 
     def points(self, means: Floats) -> tuple[Floats, NDArray[np.int64]]:
@@ -105,8 +107,9 @@ class Members:
 
     @cached_property
     def _sorted(self) -> tuple[Floats, NDArray[np.uint8]]:
-        values = np.concatenate(self.drawn)
-        batches = np.repeat(np.arange(len(self.drawn), dtype=np.uint8), [len(part) for part in self.drawn])
+        parts = self.drawn()
+        values = np.concatenate(parts)
+        batches = np.repeat(np.arange(len(parts), dtype=np.uint8), [len(part) for part in parts])
         order = np.argsort(values)
         return values[order], batches[order]
 
@@ -120,5 +123,5 @@ class Members:
 
     def _average(self, batches: NDArray[np.uint8], each: Floats | NDArray[np.bool_]) -> Floats:
         """For each batch. The rare batch that drew nothing from the bin takes the average of the others."""
-        totals, counts = (np.bincount(batches, weights, len(self.drawn)) for weights in (each, None))
+        totals, counts = (np.bincount(batches, weights, self.batch[-1] + 1) for weights in (each, None))
         return np.asarray(np.where(counts, totals / np.maximum(counts, 1), totals.sum() / counts.sum()))

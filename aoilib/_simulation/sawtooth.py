@@ -7,6 +7,7 @@ and second moment of the age exact. For a smooth law it leaves errors far below 
 the rest, and for any other a sample of each bin's members is kept as well.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ _EDGES[0] = 0
 
 
 # Of each batch, about so many members are kept in all, and at least so many of each bin.
-_SAMPLE, _LEAST_PER_BIN = 2**13, 6
+_SAMPLE, _LEAST_PER_BIN = 2**12, 6
 _TROUGH_WEIGHT = 1 / 8  # troughs enter only through integrals, which need fewer
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # its multiples are spread evenly, and keep step with no cycle
 
@@ -99,9 +100,25 @@ def tally(batches: list[Batch], source: int, kind: int, unit: float, rounding: R
     first, second, third = (total / size for total in sums)
     variance = np.maximum(second - first**2, 0)
     skew = third - 3 * first * variance - first**3
-    drawn = [each.members[each.keys == key] for each in batches]
-    members = Members(_EDGES, unit, batch, edge, drawn, rounding, is_complete) if any(map(len, drawn)) else None
+    lows, highs = zip(*(_extremes(each.keys, each.members, key) for each in batches), strict=True)
+    extremes, drawn = (min(lows) * unit, max(highs) * unit), partial(_members_of, batches, key)
+    members = (
+        Members(_EDGES, unit, batch, edge, drawn, extremes, rounding, is_complete) if max(highs) > -np.inf else None
+    )
     return Tally(batch, size, (edge + first) * unit, variance * unit**2, skew * unit**3, members)
+
+
+def _members_of(batches: list[Batch], key: int) -> list[Floats]:
+    return [each.members[each.keys == key] for each in batches]
+
+
+@compiled
+def _extremes(keys: Ints, members: Floats, key: int) -> tuple[float, float]:
+    low, high = np.inf, -np.inf
+    for k in range(len(keys)):
+        away = 0.0 if keys[k] == key else np.inf
+        low, high = min(low, members[k] + away), max(high, members[k] - away)
+    return low, high
 
 
 @inlined
@@ -161,8 +178,9 @@ def _record_teeth(
     span: Any,
     sample: _Sample,
 ) -> None:
-    skipped, keys, members, state = sample
-    kept, turn = np.int64(state[0]), state[1]
+    keys, members, state = sample.keys, sample.members, sample.state
+    sums, skipped = bins.reshape(-1), sample.skipped.reshape(-1)  # one index then serves for both
+    kept, turn = state[0], state[1]
     for k in range(len(deliveries.source)):
         source, generated, delivered = deliveries.source[k], deliveries.generated[k], deliveries.delivered[k]
         freshest, last_delivery = monitor[source, 0], monitor[source, 1]
@@ -175,19 +193,20 @@ def _record_teeth(
         scale, draw = scales[source], np.uint32(turn >> np.uint64(32))
         for kind in range(2):
             age = ((delivered if kind == PEAKS else last_delivery) - freshest) * scale
-            index = np.uint64(_bin_of(age))
-            if sampling and draw >= skipped[source, kind, index] and kept < len(members):
-                keys[kept], members[kept] = 2 * source + kind, age
-                kept += 1
-            offset = age - edges[index]
-            bins[source, kind, index, 0] += 1
-            bins[source, kind, index, 1] += offset
-            bins[source, kind, index, 2] += offset * offset
-            bins[source, kind, index, 3] += offset * offset * offset
+            index = _bin_of(age)
+            offset, place = age - edges[np.uint64(index)], (2 * source + kind) * _BINS + index
+            sums[np.uint64(4 * place)] += 1
+            sums[np.uint64(4 * place + 1)] += offset
+            sums[np.uint64(4 * place + 2)] += offset * offset
+            sums[np.uint64(4 * place + 3)] += offset * offset * offset
             if kind == PEAKS:
-                span[source, 1] = max(span[source, 1], np.int64(index) + 1)
-            else:
-                span[source, 0] = min(span[source, 0], np.int64(index))
+                if index >= span[source, 1]:
+                    span[source, 1] = index + 1
+            elif index < span[source, 0]:
+                span[source, 0] = index
+            if sampling and draw >= skipped[np.uint64(place)] and kept < len(members):
+                keys[kept], members[kept] = 2 * source + kind, age
+                kept += np.uint64(1)
     if sampling:
         state[0], state[1] = kept, turn
 
