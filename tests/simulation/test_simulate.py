@@ -1,4 +1,5 @@
 import math
+import pickle
 import signal
 import subprocess
 import sys
@@ -156,3 +157,10 @@ def test_average_allows_for_correlation():
     values = np.repeat(np.random.default_rng(1).normal(size=10_000), 25)
     assert aoi.average(values).stderr == pytest.approx(0.01, rel=0.3)
     assert aoi.average(np.arange(10_000)).stderr == math.inf
+
+
+def test_memory_does_not_grow_with_a_sample_of_the_members():
+    def kept(packets):
+        return len(pickle.dumps(aoi.simulate(aoi.System([0.5], aoi.Deterministic(1), aoi.FCFS()), packets, seed=1)))
+
+    assert kept(2 * 10**7) < 1.5 * kept(2 * 10**6)

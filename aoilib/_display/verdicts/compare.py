@@ -101,6 +101,8 @@ def _statistical(first: Any, second: Any, resolution: float, rtol: float) -> Ver
         detail += f" They are {distance:.1f} standard errors apart."
         detail += f" The smallest error that it could have caught is {_percent(catches)}."
         return Verdict(DIFFERS, detail, distance)
+    if other.value == 0 and 0 < half < rtol:  # no share of 0 could be caught, and only rounding is left
+        return Verdict(AGREES, detail)
     if catches > resolution:
         detail += f" It could not have caught an error below {_percent(catches)}."
         return Verdict(TOO_NOISY, f"{detail} Simulate more packets.", catches)
