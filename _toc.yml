@@ -20,6 +20,7 @@ parts:
     chapters:
       - file: chapters/design
       - file: chapters/choosing
+      - file: chapters/real-links
   - caption: Using the book
     chapters:
       - file: chapters/running

@@ -17,12 +17,18 @@ HOSTILE = '</script><b id="x">$\\oops'
 
 # Computed independently of aoilib. Moments are good to 1e-9 relative, and CDF values to 1e-7.
 REFERENCE = json.loads((ROOT / "tests" / "reference-values.json").read_text())
+LINKS = json.loads((ROOT / "tests" / "link-values.json").read_text())
 
 
 def reference_system(row):
     def build(spec):
+        if spec["name"] == "NewestFirst":
+            return NEWEST_FIRST
         return getattr(aoi, spec["name"])(**{key: value for key, value in spec.items() if key != "name"})
 
+    if "gaps" in row:
+        sources = [aoi.Renewal(build(gap)) for gap in row["gaps"]]
+        return aoi.System(sources, list(map(build, row["service"])), build(row["policy"]), row["loss"])
     return aoi.System(row["rates"], build(row["service"]), build(row["policy"]))
 
 

@@ -1,5 +1,5 @@
 import pytest
-from examples import REFERENCE, reference_id, reference_system
+from examples import LINKS, REFERENCE, reference_id, reference_system
 
 import aoilib as aoi
 
@@ -42,3 +42,20 @@ def test_approximations(row):
     service = reference_system(row).service
     found = [aoi.papers.fcfs_multi_source.approximation(k, own, sum(row["rates"]) - own, service) for k in (1, 2, 3)]
     assert found == pytest.approx(row["approximations"], rel=1e-8)
+
+
+def four_results(row, age, peak):
+    found = {"mean": age.mean(), "second_moment": age.moment(2), "mgf": age.mgf(-0.5), "peak_mean": peak.mean()}
+    return [row[key] for key in found if key in row], [found[key] for key in found if key in row]
+
+
+@pytest.mark.parametrize("row", LINKS)
+def test_real_links(row):
+    system, source = reference_system(row), row["source"]
+    age, peak = aoi.age(system, source), aoi.peak_age(system, source)
+    expected, found = four_results(row, age, peak)
+    assert found == pytest.approx(expected, rel=1e-9)
+    run = aoi.simulate(system, packets=8 * 10**6, seed=1)
+    aoi.check(*four_results(row, run.age(source), run.peak_age(source)))
+    for exact, measured in [(age, run.age(source)), (peak, run.peak_age(source))]:
+        aoi.check([exact.ppf(0.95), exact.sf(2.2)], [measured.ppf(0.95), measured.sf(2.2)])

@@ -18,6 +18,8 @@ from .service_times import Exponential, Gamma, LogNormal, Pareto
 from .tabulated import LANDMARKS, Tabulated, from_atoms, from_density
 
 _MAX_ATOMS = 1000
+_MAX_LISTED = 200_000
+_NEVER = 1e-40
 
 _BUILT_IN: dict[str, Callable[..., ServiceTime]] = {
     "expon": lambda scale: Exponential(1 / scale),
@@ -100,17 +102,34 @@ class SciPyTime(ServiceTime):
 
     @cached_property
     def _table(self) -> Tabulated:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")  # SciPy's far tails overflow, and the total mass is checked afterwards
-            if not self.is_discrete:
+        if not self.is_discrete:
+            with warnings.catch_warnings(), np.errstate(all="ignore"):
+                warnings.simplefilter("ignore")  # SciPy's far tails overflow, and the total mass is checked afterwards
                 return from_density(self.frozen.pdf, self.frozen.ppf(LANDMARKS), self.corners(), self._maximum())
-            listed = getattr(self.frozen.dist, "xk", None)
-            atoms = self.minimum() + np.arange(10 * _MAX_ATOMS) if listed is None else listed + self.settings()["loc"]
-            chances = self.frozen.pmf(atoms) if listed is None else self.frozen.dist.pk
-        kept = chances > 1e-40
-        if kept.sum() > _MAX_ATOMS or abs(chances.sum() - 1) > 1e-9:
-            raise NoExactMethodError(f"{self} takes more than {_MAX_ATOMS:,} values, the limit for a discrete time")
-        return from_atoms(atoms[kept], chances[kept])
+        if self._atoms is None or len(self._atoms[0]) > _MAX_ATOMS:
+            raise NoExactMethodError(
+                f"{self} takes more than {_MAX_ATOMS:,} values, the limit for a discrete time: use simulate"
+            )
+        return from_atoms(*self._atoms)
+
+    @cached_property
+    def _atoms(self) -> tuple[Floats, Floats] | None:
+        """The values of a discrete time and their chances, or None if its tail is too long to be listed."""
+        shift, unshifted = self._unshifted
+        if hasattr(unshifted.dist, "xk"):
+            values, chances = unshifted.dist.xk, unshifted.dist.pk
+        else:
+            values = unshifted.support()[0] + np.arange(_MAX_LISTED)
+            chances = unshifted.pmf(values)
+            if chances[-1] > _NEVER or abs(chances.sum() - 1) > 1e-9:
+                return None
+        return values[chances > _NEVER] + float(shift), chances[chances > _NEVER]
+
+    @cached_property
+    def _unshifted(self) -> tuple[float, Any]:
+        """SciPy rounds the values of a discrete distribution after it has shifted them, so the shift is kept apart."""
+        shapes = {name: value for name, value in self.settings().items() if name not in ("loc", "scale")}
+        return self.settings()["loc"], self.frozen.dist(**shapes)
 
     def _maximum(self) -> float:
         return float(self.frozen.support()[1])
@@ -134,7 +153,9 @@ class SciPyTime(ServiceTime):
         return self._moment(n) < math.inf
 
     def _moment(self, n: int) -> Scalar:
-        return self._table.moment(n)
+        if self.is_discrete and self._atoms is not None:
+            return self._atoms[0] ** n @ self._atoms[1]
+        return self.frozen.mean() if self.is_discrete and n == 1 else self._table.moment(n)
 
     def _exact_laplace(self, s: Any, n: int) -> Any:
         raise NoClosedFormError(f"the Laplace transform of {self} has no closed form here: use plain numbers")
@@ -146,7 +167,10 @@ class SciPyTime(ServiceTime):
         return _like(s, self._table.survival.times_power(n).laplace(s.ravel()).reshape(s.shape))
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return np.asarray(self.frozen.rvs(size=size, random_state=rng), dtype=float)
+        shift, frozen = self._unshifted if self.is_discrete else (0, self.frozen)
+        if hasattr(frozen.dist, "xk"):  # its values need not be whole either
+            return np.asarray(rng.choice(frozen.dist.xk, size, p=frozen.dist.pk) + shift, dtype=float)
+        return np.asarray(frozen.rvs(size=size, random_state=rng) + shift, dtype=float)
 
 
 def _like(s: NDArray[Any], values: NDArray[Any]) -> NDArray[Any]:

@@ -28,7 +28,8 @@ class Periodic:
 class Renewal:
     """A source whose gaps between packets are independent, with the distribution ``gap``.
 
-    ``gap`` is anything that serves as a service time, and has a finite mean.
+    ``gap`` is anything that serves as a service time, and has a finite mean. The first packet
+    comes one gap after time 0, unless the gap is constant, which is the same as ``Periodic``.
     """
 
     gap: Any

@@ -10,6 +10,7 @@ from .numbers import Scalar
 from .policies import FCFS, Policy, ProbabilisticPreemption, built_in
 from .scipy_time import as_time
 from .service import ServiceTime
+from .service_times import Deterministic
 from .sources import Source
 
 
@@ -170,6 +171,8 @@ def is_unbounded(system: System) -> bool:
 def require_stable(system: System) -> None:
     if not is_unbounded(system) or numbers.free_symbols(system.load):
         return
+    if all(isinstance(time, Deterministic) for time in times_of(system)) and system.load <= 1 + 1e-14:
+        return  # at a load of exactly 1, it takes chance to make the queue grow
     # Rates such as 0.7 + 0.2 + 0.1 fall short of 1 only by rounding.
     if system.load >= 1 - (0 if numbers.is_exact(system.load) else 1e-14):
         raise UnstableError(

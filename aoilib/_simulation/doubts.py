@@ -11,12 +11,6 @@ from .rules import Rule
 from .shapes import chance_below, moment, variation
 
 
-def infinite_variance(service: ServiceTime, n: int, of_bounded_peaks: bool) -> str | None:
-    """Why an average of n-th powers has an infinite variance if every service runs to its end, or None."""
-    order = _order_needed(n, of_bounded_peaks)
-    return _lacking("the service time", order) if moment(service, order) == math.inf else None
-
-
 def heavy_tail(system: System, rule: Rule, source: int | None, n: int, peak: bool) -> str | None:
     """Why an average of the n-th powers of a source's ages or peaks has an infinite variance, or None."""
     gaps = {c: gap_of(system.rates[c - 1]) for c in active_sources(system)}

@@ -13,7 +13,19 @@ import numpy as np
 
 from .._model.numbers import Floats
 from .estimate import equal_batches
-from .groups import Tally, extent, log_mean_exponential, mean_power, share_above
+from .groups import (
+    Tally,
+    blur,
+    drawn,
+    ends,
+    extent,
+    is_complete,
+    log_mean_exponential,
+    mean_excess,
+    mean_power,
+    nearest_jump,
+    share_above,
+)
 
 Function = Callable[[Floats], Floats]
 
@@ -23,6 +35,11 @@ class Heights(ABC):
     count: Floats
     low: float
     high: float
+    is_complete = False  # whether a height that was never seen can never occur
+
+    def blur(self, x: float) -> str | None:
+        """Why the share above x cannot be told, or None."""
+        return None
 
     @abstractmethod
     def power(self, n: int, about: float) -> Floats:
@@ -103,7 +120,10 @@ class Grouped(Heights):
         self._tally, self.batches = tally, batches
         self._lows, self._highs = extent(tally)
         self.count = self._by_batch(1)
-        self.low, self.high = max(0.0, float(self._lows.min())), float(self._highs.max())
+        (self.low, self.high), self.is_complete = ends(tally), is_complete(tally)
+
+    def blur(self, x: float) -> str | None:
+        return blur(self._tally, x)
 
     def power(self, n: int, about: float) -> Floats:
         return self._by_batch(mean_power(self._moved(about), n))
@@ -115,9 +135,12 @@ class Grouped(Heights):
         return self._by_batch(share_above(self._tally, x))
 
     def excess(self, x: float) -> Floats:
-        return self._by_batch(share_above(self._tally, x) * ((np.maximum(self._lows, x) + self._highs) / 2 - x))
+        return self._by_batch(mean_excess(self._tally, x))
 
     def total(self, function: Function, antiderivative: Callable[[], Function] | None = None) -> Floats:
+        if sample := drawn(self._tally):
+            values, weights, batch = sample
+            return np.asarray(np.bincount(batch, function(values) * weights, self.batches), dtype=float)
         values, weights = self.points()
         totals = (function(values) * weights).reshape(3, -1).sum(axis=0)
         wide = self._highs - self._lows > 1e-6 * self._highs  # across a narrower group a difference has few digits
@@ -127,12 +150,14 @@ class Grouped(Heights):
         return self._by_batch(totals / self._tally.size)
 
     def points(self) -> tuple[Floats, Floats]:
+        if sample := drawn(self._tally):
+            return sample[:2]
         nodes, weights = np.polynomial.legendre.leggauss(3)
         values = self._lows + np.outer((1 + nodes) / 2, self._highs - self._lows)
         return np.maximum(values.ravel(), 0), np.outer(weights / 2, self._tally.size).ravel()
 
     def nearest(self, x: float) -> float:
-        return _nearest(self._highs, x)
+        return nearest_jump(self._tally, x)
 
     def _moved(self, about: float) -> Tally:
         return self._tally._replace(mean=self._tally.mean - about)

@@ -227,13 +227,14 @@ class Measured(ABC):
         return self._weight if x < self._low else np.clip(self._above(min(x, self._high)), 0, self._weight)
 
     def _is_common(self, part: NDArray[Any]) -> bool:
-        return bool(2 * np.count_nonzero(part) >= self._batches)
+        return self._peaks.is_complete or bool(2 * np.count_nonzero(part) >= self._batches)
 
     def _share(self, x: float, above: Floats, rounding: float = 0) -> Estimate:
         """The probability of the heights ``above`` x."""
         is_seen = self._is_common(above) and self._is_common(above < self._weight * (1 - 1e-12))
         rare = None if is_seen else f"values on one side of {x + self._offset:g} were too rare to judge the error"
-        return self._estimate(np.divide, [above, self._weight], self._caveat(0) or rare, PROBABILITY, rounding)
+        caveat = self._caveat(0) or self._peaks.blur(x) or rare
+        return self._estimate(np.divide, [above, self._weight], caveat, PROBABILITY, rounding)
 
     def _invert(self, tail: float) -> float:
         target = tail * self._weight.sum()

@@ -20,7 +20,7 @@ from . import doubts
 from .beats import slow_beat
 from .binning import constants, is_smooth, units
 from .cycle import Cycle, find_cycle, is_clockwork
-from .estimate import BATCHES, MIN_PER_BATCH, Estimate, Experiment, from_batches
+from .estimate import BATCHES, MIN_PER_BATCH, PROBABILITY, Estimate, Experiment, from_batches
 from .kernels import TIE
 from .measured import Measured, MeasuredAge, MeasuredPeak
 from .members import Rounding
@@ -180,7 +180,8 @@ class Run:
         if not arrived.any():
             raise ValueError(f"no such packet arrived in a run of {self.packets:,}: {self._advice()}")
         sparse = None if arrived.all() else "too few packets arrived to judge the error"
-        return from_batches(np.divide, [arrived - delivered, arrived], sparse or self._doubt(source, False, 0))
+        caveat = sparse or self._doubt(source, False, 0)
+        return from_batches(np.divide, [arrived - delivered, arrived], caveat, bounds=PROBABILITY)
 
     def _measured(self, kind: type[Measured], source: int) -> Measured:
         source = checked_source(self.system, source)
@@ -201,7 +202,9 @@ class Run:
             )
         peak = kind is MeasuredPeak
         experiment = Experiment(self.system, self.packets, source, peak)
-        return kind(troughs, peaks, BATCHES, partial(self._doubt, source, peak), experiment)
+        return kind(
+            troughs, peaks, BATCHES, partial(self._doubt, source, peak), experiment, rounding=rounding.clock / 2
+        )
 
     def _advice(self) -> str:
         return doubts.late_start(_from_first_packet(self.system), self._warmed_up) or "simulate more packets"

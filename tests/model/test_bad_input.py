@@ -3,10 +3,12 @@ import math
 import pytest
 import sympy as sp
 from examples import NEWEST_FIRST, exponential
+from scipy import stats
 
 import aoilib as aoi
 
 LCFS = exponential([1, 0], aoi.LCFS())
+ONE = aoi.Exponential(1)
 X = sp.Symbol("x", positive=True)
 
 CASES = {
@@ -19,6 +21,16 @@ CASES = {
     "rates must include a positive": lambda: exponential([0, 0], aoi.LCFS()),
     "policy must be an instance": lambda: exponential([1], aoi.LCFS),
     "service must be a service time": lambda: aoi.System([1], 1.0, aoi.LCFS()),
+    "service must be one value for all sources, or a list of 1": lambda: aoi.System([1], [ONE, ONE], aoi.LCFS()),
+    "loss must be one value for all sources, or a list of 2": lambda: aoi.System([1, 1], ONE, aoi.LCFS(), [0.1]),
+    r"loss\[1\] must be a probability": lambda: aoi.System([1, 1], ONE, aoi.LCFS(), [0, 1.5]),
+    "service must never be negative": lambda: aoi.System([1], stats.norm(10, 1), aoi.LCFS()),
+    "gap must be positive.*can be 0": lambda: aoi.Renewal(stats.poisson(3)),
+    "gap must be one distribution": lambda: aoi.Renewal(stats.weibull_min(-1)),
+    "gap must have a finite mean": lambda: aoi.Renewal(aoi.Pareto(1, 1)),
+    "write Renewal": lambda: exponential([aoi.Gamma(2, 2)], aoi.LCFS()),
+    "period must be positive": lambda: aoi.Periodic(0),
+    "offset must be 0 or more": lambda: aoi.Periodic(1, -1),
     "rate must be positive": lambda: aoi.Exponential(0),
     "value must be a finite": lambda: aoi.Deterministic(math.inf),
     "log_sd must be positive": lambda: aoi.LogNormal(0, -1),

@@ -235,3 +235,23 @@ def test_runs_and_paths_pickle():
     assert pickle.loads(pickle.dumps(run)).peak_age().cdf(2.5).value == run.peak_age().cdf(2.5).value
     assert pickle.loads(pickle.dumps(run.age())).mean().value == run.age().mean().value
     np.testing.assert_equal(pickle.loads(pickle.dumps(path)).delivered, path.delivered)
+
+
+@pytest.mark.parametrize(
+    ("service", "mean"),
+    [
+        (stats.randint(0, 2, loc=0.1), 0.6),
+        (stats.rv_discrete(values=([0.25, 1.5], [0.8, 0.2])), 0.5),
+        (stats.geom(0.01), 100),
+    ],
+    ids=["shifted", "listed", "long"],
+)
+def test_a_discrete_time_keeps_its_values(service, mean):
+    """Under blocking the peak is two services and an idle time."""
+    system = aoi.System([1 / mean], service, aoi.FCFS(1))
+    assert system.load == pytest.approx(1)
+    aoi.check(3 * mean, aoi.simulate(system, 10**6, seed=1).peak_age().mean())
+
+
+def test_a_clock_can_fill_a_server_exactly():
+    aoi.check(1.5, aoi.simulate(aoi.System([aoi.Periodic(1)], aoi.Deterministic(1), aoi.FCFS())).age().mean())
