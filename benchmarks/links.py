@@ -81,7 +81,7 @@ def measure() -> Iterator[Figure]:
     seconds = wall_seconds(lambda: (moments(four), percentile(four)), rounds=2)
     yield Figure("`OnePerSource`, 4 constant services, both", f"{seconds:.2f} s", "10 s", seconds < 10)
     too_large = [
-        aoi.System(np.linspace(0.5, 2, 6), aoi.Deterministic(1), aoi.OnePerSource(True)),
+        aoi.System(np.linspace(0.5, 2, 6).tolist(), aoi.Deterministic(1), aoi.OnePerSource(True)),
         aoi.System([1], aoi.LogNormal(0, 1), aoi.FCFS(400)),
         aoi.System([aoi.Renewal(aoi.Gamma(20, 20))] * 5, aoi.Exponential(1), aoi.LCFS(False)),
     ]

@@ -55,7 +55,7 @@ def test_real_links(row):
     age, peak = aoi.age(system, source), aoi.peak_age(system, source)
     expected, found = four_results(row, age, peak)
     assert found == pytest.approx(expected, rel=1e-9)
-    run = aoi.simulate(system, packets=8 * 10**6, seed=1)
+    run = aoi.simulate(system, packets=4 * 10**6 if system.load < 5 else 3 * 10**7, seed=1)
     aoi.check(*four_results(row, run.age(source), run.peak_age(source)))
     for exact, measured in [(age, run.age(source)), (peak, run.peak_age(source))]:
         aoi.check([exact.ppf(0.95), exact.sf(2.2)], [measured.ppf(0.95), measured.sf(2.2)])

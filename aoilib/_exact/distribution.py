@@ -3,7 +3,8 @@
 import contextlib
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -14,9 +15,12 @@ from .._model.corners import SAME
 from .._model.errors import NoExactMethodError, warn_of_accuracy
 from .._model.numbers import Floats, Scalar
 from .._model.service import NoClosedFormError
+from .._model.watched import Convert, watching
 from .law import ABSOLUTE, Law, Values, density_tolerance, require_convergence, tail_tolerance
 from .quantiles import quantile
 from .tail_table import TailTable
+
+Remake: TypeAlias = Callable[[Convert], "Distribution"]
 
 
 class Distribution:
@@ -27,8 +31,16 @@ class Distribution:
     A number that may miss its stated accuracy comes with an ``AccuracyWarning``.
     """
 
-    def __init__(self, name: str, parameters: Sequence[Scalar], solve: Callable[[bool], Law]) -> None:
-        self._name = name
+    def __init__(
+        self,
+        name: str,
+        parameters: Sequence[Scalar],
+        solve: Callable[[bool], Law],
+        remake: Remake,
+        can_be_unstable: bool = False,
+    ) -> None:
+        """``remake(convert)`` is the same distribution with ``convert`` applied to every parameter."""
+        self._name, self._remake, self._can_be_unstable = name, remake, can_be_unstable
         self._is_exact = numbers.is_exact(*parameters)
         self._symbols = numbers.free_symbols(*parameters)
         self._solver = solve
@@ -48,7 +60,7 @@ class Distribution:
     def moment(self, n: int) -> Scalar:
         """The mean of the n-th power, or ``inf`` if it diverges."""
         n = numbers.whole("n", n, 0)
-        return self._evaluate(lambda law, convert: law.moment(n) if n else 1, self._is_exact)
+        return self._watched(self._evaluate(lambda law, convert: law.moment(n) if n else 1, self._is_exact))
 
     def var(self) -> Scalar:
         """The variance."""
@@ -62,13 +74,13 @@ class Distribution:
             return factor(sp.Piecewise((value - mean**2, condition), otherwise))
         variance = second - self.mean() ** 2
         if numbers.is_exact(variance):
-            return factor(variance)
-        return variance if variance > 1e-7 * second else self._small_variance(variance, second)
+            return self._watched(factor(variance))
+        return variance if variance > 1e-6 * second else self._small_variance(variance, second)
 
     def std(self) -> Scalar:
         """The standard deviation."""
         variance = self.var()
-        return sp.sqrt(variance) if numbers.is_exact(variance) else math.sqrt(variance)
+        return self._watched(sp.sqrt(variance)) if numbers.is_exact(variance) else math.sqrt(variance)
 
     def mgf(self, s: Any) -> Any:
         """E[exp(s·age)]. ``s`` is a number, an array or a SymPy expression."""
@@ -195,7 +207,15 @@ class Distribution:
         if not self._symbols and not numbers.free_symbols(s):
             require_convergence(self._numeric(), float(s))
         exact = self._is_exact or numbers.is_exact(s)
-        return self._evaluate(lambda law, convert: 1 if numbers.is_zero(s) else law.mgf(convert(s)), exact, s)
+        value = self._evaluate(lambda law, convert: 1 if numbers.is_zero(s) else law.mgf(convert(s)), exact, s)
+        return watching(value, partial(self._try_mgf, s))
+
+    def _watched(self, value: Scalar) -> Scalar:
+        return watching(value, self._remake) if self._can_be_unstable else value
+
+    def _try_mgf(self, s: Scalar, convert: Convert) -> None:
+        again = self._remake(convert) if self._symbols else self
+        require_convergence(again._numeric(), convert(s))
 
     def _at(self, x: Any, density: bool = False) -> tuple[Floats, Values]:
         points, law = numbers.floats("x", x), self._numeric()

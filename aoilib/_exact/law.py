@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from .._model import numbers
+from .._model.errors import DivergentError
 from .._model.numbers import Floats, Scalar
 
 ABSOLUTE = 1e-7  # for a probability
@@ -104,6 +105,6 @@ def require_convergence(law: Law, s: float) -> None:
     if s > 0 and not law.converges(s):
         edge = edge_of_convergence(law, s, 1e-4)
         region = f"below about {edge:.4g}" if edge else "0 or less"
-        raise ValueError(
+        raise DivergentError(
             f"s = {s:g} is beyond the MGF's region of convergence, or too near its edge: s must be {region}"
         )

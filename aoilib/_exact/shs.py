@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, Self
 
 import sympy as sp
@@ -131,11 +132,11 @@ class SHS:
 
     def age(self) -> Distribution:
         """The distribution of x0 at a random time."""
-        return Distribution(f"age of {self!r}", self._parameters(), self._age_law)
+        return named_distribution(self, f"age of {self!r}", peak=False)
 
     def peak_age(self) -> Distribution:
         """The distribution of x0 just before a transition that changes it."""
-        return Distribution(f"peak age of {self!r}", self._parameters(), self._solve_peak)
+        return named_distribution(self, f"peak age of {self!r}", peak=True)
 
     def _parameters(self) -> list[Scalar]:
         return [*self._rates, *([sp.S.One] if self._is_exact else [])]
@@ -182,9 +183,16 @@ def table_in(shs: SHS) -> Table:
     return shs._transitions, shs._growth
 
 
-def named_distribution(shs: SHS, name: str, peak: bool, more_parameters: Sequence[Scalar]) -> Distribution:
+def named_distribution(shs: SHS, name: str, peak: bool, more_parameters: Sequence[Scalar] = ()) -> Distribution:
     """The age or the peak age, which is exact if the table or one of ``more_parameters`` is."""
-    return Distribution(name, [*more_parameters, *shs._parameters()], shs._solve_peak if peak else shs._age_law)
+    solve = shs._solve_peak if peak else shs._age_law
+    return Distribution(name, [*more_parameters, *shs._parameters()], solve, partial(_remade, shs, name, peak))
+
+
+def _remade(shs: SHS, name: str, peak: bool, convert: Callable[[Scalar], Scalar]) -> Distribution:
+    rates = {rate: numbers.non_negative("a rate", convert(rate)) for rate in shs._rates}
+    rows = [row._replace(rate=rates[row.rate]) for row in shs._transitions]
+    return named_distribution(from_table((rows, shs._growth)), name, peak)
 
 
 def latex_name(state: State) -> str:

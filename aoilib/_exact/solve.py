@@ -1,6 +1,7 @@
 """``age`` and ``peak_age``: chooses the exact method that suits a system."""
 
 import dataclasses
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -67,19 +68,26 @@ def _distribution(system: System, source: int, peak: bool) -> Distribution:
     name = f"{'peak age' if peak else 'age'} of source {source} under {system.policy!r}"
     # These come from the system as it was given: a rate of Rational(0) leaves no trace, but asks for exact results.
     given = parameters(system)
+    made = partial(
+        Distribution, name, given, remake=partial(_remade, system, source, peak), can_be_unstable=is_unbounded(system)
+    )
     system = simplified(converted(system, numbers.to_exact) if numbers.is_exact(*given) else system)
     if numbers.is_zero(1 - losses(system)[source - 1]):
-        return Distribution(name, given, partial(_starved_law, peak))
+        return made(partial(_starved_law, peak))
     thinned, tracked = _reduced(system, source, thin=True)
     if _has_transforms(thinned):
-        return Distribution(name, given, partial(_transform_law, thinned, tracked, peak))
+        return made(partial(_transform_law, thinned, tracked, peak))
     if table := _compact_table(thinned, tracked):
         return named_distribution(from_table(table), name, peak, given)
     system, source = _reduced(system, source, thin=False)
     timed = _general_table(system, source)
     if not any(timed.timers.values()):
         return named_distribution(from_table((timed.transitions, timed.growth)), name, peak, given)
-    return Distribution(name, given, partial(_regenerative_law, system, source, regenerative.Regeneration(timed), peak))
+    return made(partial(_regenerative_law, system, source, regenerative.Regeneration(timed), peak))
+
+
+def _remade(system: System, source: int, peak: bool, convert: Callable[[Scalar], Scalar]) -> Distribution:
+    return _distribution(converted(system, convert), source, peak)
 
 
 def _reduced(system: System, source: int, thin: bool) -> tuple[System, int]:
@@ -205,6 +213,8 @@ def _regenerative_law(system: System, source: int, chain: regenerative.Regenerat
     if exact:
         raise NoClosedFormError("a time that is not of phase type leaves no closed form here: use plain numbers")
     life = chain.life()
+    if life is None and peak and any(time.mean() == math.inf for time in services(system)):
+        raise NoExactMethodError("a service time has an infinite mean, so the chain has no steady state: use simulate")
     if life is None:
         return _starved_law(peak, exact)
     return RegenerativeLaw(life, outline_of(converted(system, float), source, peak), peak)

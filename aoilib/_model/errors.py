@@ -11,6 +11,10 @@ class UnstableError(ValueError):
     """The queue grows without bound, so its age has no steady state."""
 
 
+class DivergentError(ValueError):
+    """An MGF was asked for where it is infinite."""
+
+
 class NoExactMethodError(ValueError):
     """The system is valid, but aoilib cannot solve it exactly."""
 

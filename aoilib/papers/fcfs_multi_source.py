@@ -14,6 +14,7 @@ from .._exact.transform_law import ServiceTransforms
 from .._model import numbers
 from .._model.numbers import Floats, Scalar
 from .._model.service import ServiceTime
+from .._model.watched import watched
 from ._arguments import stable_loads, stable_queue, tidy
 
 __all__ = ["approximation", "long_probability", "mean_age", "psi", "single_source_mean_age", "transient_probability"]
@@ -21,6 +22,7 @@ __all__ = ["approximation", "long_probability", "mean_age", "psi", "single_sourc
 _MAX_OTHER_LOAD = 0.9995  # the series in Ψ needs about 50/(1 - ρ₂) terms
 
 
+@watched
 def long_probability(lam1: Scalar, lam2: Scalar, service: ServiceTime) -> Scalar:
     """Lemma 1, equation (16): the chance that a packet arrives after its predecessor has left."""
     system = stable_queue(lam1, lam2, service)
@@ -111,6 +113,7 @@ def mean_age(lam1: float, lam2: float, mu: float) -> float:
     return float((r1 * mu) ** 2 * (1 - rho) * integral + rest / mu)
 
 
+@watched
 def approximation(number: int, lam1: Scalar, lam2: Scalar, service: ServiceTime) -> Scalar:
     """Approximation 1, 2 or 3 to the mean age of source 1: equations (49), (52) and (55).
 
@@ -138,6 +141,7 @@ def approximation(number: int, lam1: Scalar, lam2: Scalar, service: ServiceTime)
     return tidy(first + backlog * (value - lam1 * slope) + r2 * (slope - 2 * lam1 * half_curvature))
 
 
+@watched
 def single_source_mean_age(lam: Scalar, service: ServiceTime) -> Scalar:
     """Equation (57): the exact mean age in an M/G/1 queue with one source."""
     system = stable_queue(numbers.positive("lam", lam), 0, service)

@@ -6,7 +6,9 @@ With ``printed=True`` a formula is given as it stands in our machine-extracted c
 
 from .._exact.shs import SHS
 from .._model import numbers
+from .._model.errors import DivergentError
 from .._model.numbers import Scalar
+from .._model.watched import watched
 from ._arguments import alike, loads, tidy
 from ._mgf_appendices import appendix_a, appendix_b
 
@@ -35,12 +37,13 @@ def _scaled(s: Scalar, lam1: Scalar, lam2: Scalar, mu: Scalar) -> list[Scalar]:
     """s/μ, ρ₁ and ρ₂."""
     s, r1, r2, mu = alike(numbers.real("s", s), *loads(lam1, lam2, mu))
     if not numbers.free_symbols(s, r1, mu) and s >= (limit := min(r1, 1) * mu):
-        raise ValueError(
+        raise DivergentError(
             f"s = {float(s):g} is beyond the MGF's region of convergence: s must be below {float(limit):g}"
         )
     return [s / mu, r1, r2]
 
 
+@watched
 def mgf(s: Scalar, lam1: Scalar, lam2: Scalar, mu: Scalar, preemptive: bool, *, printed: bool = False) -> Scalar:
     """The MGF of the age of source 1: Theorem 1, equation (1), or else Theorem 2, equation (2).
 

@@ -7,6 +7,7 @@ from .._exact.fcfs import limited_table
 from .._exact.shs import SHS, from_table
 from .._model import numbers
 from .._model.numbers import Scalar
+from .._model.watched import watched
 from ._arguments import alike, loads, stable_loads, tidy
 
 __all__ = ["mean_age", "root", "superseded_mean_age", "table"]
@@ -26,6 +27,7 @@ def root(lam1: Scalar, lam2: Scalar, mu: Scalar) -> Scalar:
     return 2 / (1 + r1 + r2 + ((1 + r1 - r2) ** 2 + 4 * r1 * r2) ** half)
 
 
+@watched
 def mean_age(lam1: Scalar, lam2: Scalar, mu: Scalar) -> Scalar:
     """Theorem 2, equation (20): the exact mean age of source 1.
 
@@ -38,6 +40,7 @@ def mean_age(lam1: Scalar, lam2: Scalar, mu: Scalar) -> Scalar:
     return ((1 - rho) * (1 - r2 * e) / (r1 * (1 - rho * e)) + 1 / (1 - rho) + r2 / r1) / mu
 
 
+@watched
 def superseded_mean_age(lam1: Scalar, lam2: Scalar, mu: Scalar) -> Scalar:
     """Our reconstruction of the earlier formula in Fig. 4, which neither FCFS paper prints.
 

@@ -1,6 +1,7 @@
 """Atoms, corners, deep tails and stiff rates. Any warning fails a test, so each value here is also vouched for."""
 
 import math
+import pickle
 
 import mpmath
 import numpy as np
@@ -198,6 +199,31 @@ def test_a_formula_carries_the_condition_on_a_heavy_tail():
     assert formulas[3].subs(alpha, 1.5) == sp.oo
     for shape in (1.5, 2, 2.5, 3.5):
         assert [float(formula.subs(alpha, shape)) for formula in formulas] == pytest.approx(results(shape))
+
+
+def test_a_formula_warns_of_numbers_at_which_it_fails():
+    lam, mu, s = sp.symbols("lambda mu s")
+    queue, chain = (aoi.age(exponential([lam], policy, mu)) for policy in (aoi.FCFS(), aoi.LCFS()))
+    moments = [queue.mean(), queue.std(), aoi.papers.mm1_revisited.mean_age(lam, 0, mu)]
+    assert [float(formula.subs({lam: 1, mu: 2})) for formula in moments[::2]] == [1.75, 1.75]
+    for formula in [*moments, queue.mgf(-1), pickle.loads(pickle.dumps(queue.mean()))]:
+        with pytest.warns(aoi.AccuracyWarning, match="load is 1.5"):
+            formula.subs(lam, 3).subs(zip([mu], [2], strict=True))
+    assert chain.mgf(s).subs({lam: 2, mu: 3, s: 1}) == 3
+    for formula in (chain.mgf(s), chain.mgf(4), aoi.age(exponential([2], aoi.LCFS(), 3)).mgf(s)):
+        with pytest.warns(aoi.AccuracyWarning, match="region of convergence"):
+            formula.subs({lam: 2, mu: 3, s: 4})
+
+
+def test_such_a_formula_is_otherwise_a_plain_one():
+    lam, s = sp.symbols("lambda s")
+    formula = aoi.age(exponential([lam], aoi.LCFS())).mgf(s)
+    plain = sp.sympify(sp.srepr(formula))
+    assert formula == plain == formula
+    assert [hash(formula), sp.latex(formula), formula.func] == [hash(plain), sp.latex(plain), sp.Mul]
+    assert formula - plain == 0
+    assert sp.simplify(formula - lam / ((lam - s) * (1 - s))) == 0
+    assert sp.solve(formula.subs(lam, 2) - 3, s) == sp.solve(plain.subs(lam, 2) - 3, s)
 
 
 DECADES = st.floats(-4, 4).map(lambda power: 10**power)
