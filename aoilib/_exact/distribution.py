@@ -37,10 +37,13 @@ class Distribution:
         parameters: Sequence[Scalar],
         solve: Callable[[bool], Law],
         remake: Remake,
-        can_be_unstable: bool = False,
+        is_delicate: bool = False,
     ) -> None:
-        """``remake(convert)`` is the same distribution with ``convert`` applied to every parameter."""
-        self._name, self._remake, self._can_be_unstable = name, remake, can_be_unstable
+        """``remake(convert)`` is the same distribution with ``convert`` applied to every parameter.
+
+        It ``is_delicate`` if a formula for a moment can fail at some values of its symbols.
+        """
+        self._name, self._remake, self._is_delicate = name, remake, is_delicate
         self._is_exact = numbers.is_exact(*parameters)
         self._symbols = numbers.free_symbols(*parameters)
         self._solver = solve
@@ -60,7 +63,8 @@ class Distribution:
     def moment(self, n: int) -> Scalar:
         """The mean of the n-th power, or ``inf`` if it diverges."""
         n = numbers.whole("n", n, 0)
-        return self._watched(self._evaluate(lambda law, convert: law.moment(n) if n else 1, self._is_exact))
+        value = self._evaluate(lambda law, convert: law.moment(n) if n else 1, self._is_exact)
+        return self._watched(value, Distribution.moment, n)
 
     def var(self) -> Scalar:
         """The variance."""
@@ -74,13 +78,13 @@ class Distribution:
             return factor(sp.Piecewise((value - mean**2, condition), otherwise))
         variance = second - self.mean() ** 2
         if numbers.is_exact(variance):
-            return self._watched(factor(variance))
+            return self._watched(factor(variance), Distribution.var)
         return variance if variance > 1e-6 * second else self._small_variance(variance, second)
 
     def std(self) -> Scalar:
         """The standard deviation."""
         variance = self.var()
-        return self._watched(sp.sqrt(variance)) if numbers.is_exact(variance) else math.sqrt(variance)
+        return self._watched(sp.sqrt(variance), Distribution.std) if numbers.is_exact(variance) else math.sqrt(variance)
 
     def mgf(self, s: Any) -> Any:
         """E[exp(s·age)]. ``s`` is a number, an array or a SymPy expression."""
@@ -200,7 +204,10 @@ class Distribution:
             except NoClosedFormError:
                 if self._symbols or numbers.free_symbols(*arguments):
                     raise
-        return float(formula(self._solve(False), float))
+        with contextlib.suppress(ArithmeticError), np.errstate(over="raise", invalid="raise"):
+            if not math.isnan(value := float(formula(self._solve(False), float))):
+                return value
+        raise NoExactMethodError("this result is beyond the range of floating point: choose a unit of time nearer 1")
 
     def _mgf_at(self, s: Scalar) -> Scalar:
         s = numbers.real("s", s)
@@ -208,14 +215,19 @@ class Distribution:
             require_convergence(self._numeric(), float(s))
         exact = self._is_exact or numbers.is_exact(s)
         value = self._evaluate(lambda law, convert: 1 if numbers.is_zero(s) else law.mgf(convert(s)), exact, s)
-        return watching(value, partial(self._try_mgf, s))
+        if isinstance(value, float):
+            if s > 0 and not self._numeric().converges(float(s) * (1 + 1e-4)):
+                warn_of_accuracy(
+                    f"s = {float(s):.12g} is so near the edge of convergence that the MGF may lose its digits"
+                )
+            return max(value, 0.0)
+        return watching(value, partial(self._with_numbers, Distribution.mgf, (s,)))
 
-    def _watched(self, value: Scalar) -> Scalar:
-        return watching(value, self._remake) if self._can_be_unstable else value
+    def _watched(self, value: Scalar, method: Callable[..., Scalar], *arguments: int) -> Scalar:
+        return watching(value, partial(self._with_numbers, method, arguments)) if self._is_delicate else value
 
-    def _try_mgf(self, s: Scalar, convert: Convert) -> None:
-        again = self._remake(convert) if self._symbols else self
-        require_convergence(again._numeric(), convert(s))
+    def _with_numbers(self, method: Callable[..., Scalar], arguments: Sequence[Scalar], convert: Convert) -> Scalar:
+        return method(self._remake(convert) if self._is_exact else self, *map(convert, arguments))
 
     def _at(self, x: Any, density: bool = False) -> tuple[Floats, Values]:
         points, law = numbers.floats("x", x), self._numeric()

@@ -108,7 +108,7 @@ class RenewalFCFS:
             return bool(not self._loss or self._loss * self._gap.laplace(-s) < 1 - 1e-14)
 
     def has_moment(self, n: int, peak: bool) -> Any:
-        return self._gap.service.moment(n if peak else n + 1) != np.inf
+        return self._gap.service.has_moment(n if peak else n + 1)
 
     @cached_property
     def _kappa(self) -> float:

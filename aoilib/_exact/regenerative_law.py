@@ -18,6 +18,7 @@ from .inversion import InvertedLaw, Outline
 from .regenerative import Life
 from .stacks import Pattern
 
+_MAX_ORDER = 30  # the panels' nodes integrate no higher power exactly
 _NO_SHIFT = np.zeros(1)
 
 
@@ -44,6 +45,8 @@ class RegenerativeLaw(InvertedLaw):
         return self._mean_gap
 
     def moment(self, n: int) -> float:
+        if n > _MAX_ORDER:
+            raise NoExactMethodError(f"n must be at most {_MAX_ORDER} with a time that is not of phase type, got {n}")
         for order in range(len(self._moments), n + 1):
             if order == len(self._kernels):
                 self._kernels.append(self._kernel_moment(order))

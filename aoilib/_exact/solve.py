@@ -69,7 +69,11 @@ def _distribution(system: System, source: int, peak: bool) -> Distribution:
     # These come from the system as it was given: a rate of Rational(0) leaves no trace, but asks for exact results.
     given = parameters(system)
     made = partial(
-        Distribution, name, given, remake=partial(_remade, system, source, peak), can_be_unstable=is_unbounded(system)
+        Distribution,
+        name,
+        given,
+        remake=partial(_remade, system, source, peak),
+        is_delicate=is_unbounded(system) or bool(numbers.free_symbols(getattr(system.policy, "theta", 0))),
     )
     system = simplified(converted(system, numbers.to_exact) if numbers.is_exact(*given) else system)
     if numbers.is_zero(1 - losses(system)[source - 1]):

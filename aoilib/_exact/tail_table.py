@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import Legendre
-from scipy.integrate import quad
 
 from .._model import panels
 from .._model.errors import NoExactMethodError, warn_of_accuracy
+from .._model.integrand import antiderivative, values_of
 from .._model.numbers import Floats
 from .law import RELATIVE, Law
 
@@ -48,11 +48,9 @@ class TailTable:
                 total, size = total + part, size + abs(part)
             start, end, slope = max(left, low), min(right, high), tail.deriv()
             if start < end:
-                part, miss = quad(_product, start, end, (func, slope), epsabs=0, epsrel=1e-8, limit=200, full_output=1)[
-                    :2
-                ]
+                part = float(antiderivative(partial(_weighted, func, slope), start, end)(np.array(end)))
                 total, size = total + part, size + abs(part)
-                error += miss + slack * abs(part) / max(tail(start) - tail(end), slack, 1e-300)
+                error += slack * abs(part) / max(tail(start) - tail(end), slack, 1e-300)
         if high > right:  # what lies past the table can only be guessed, so the guess is generous
             error += 100 * (abs(above) + slack) * abs(float(func(max(right, low))))
         if not error <= RELATIVE * size:
@@ -99,5 +97,5 @@ class TailTable:
         self._cover(middle, right)
 
 
-def _product(x: float, func: Callable[[float], Any], slope: Legendre) -> float:
-    return float(-slope(x) * func(x))
+def _weighted(func: Callable[[Any], Any], slope: Legendre, x: Floats) -> Floats:
+    return np.asarray(-slope(x) * values_of(func, x))

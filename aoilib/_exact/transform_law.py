@@ -51,9 +51,10 @@ class ServiceTransforms:
 
     def _survival_coefficient(self, a: Scalar, n: int) -> Scalar:
         if numbers.is_zero(a):
-            moment = self.service.formal_moment(n + 1)
             # A result that is finite can only hold an infinite coefficient multiplied by 0.
-            return 0 if moment == math.inf else (-1) ** n * moment / math.factorial(n + 1)
+            if sp.sympify(self.service.has_moment(n + 1)) is sp.false:
+                return 0
+            return (-1) ** n * self.service.formal_moment(n + 1) / math.factorial(n + 1)
         if self.exact:  # from sG(s) = 1 - L(s), term by term
             lower = -self._survival_term(a, n - 1) if n else 1
             return factor((lower - self._laplace_term(a, n)) / a)

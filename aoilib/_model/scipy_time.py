@@ -105,7 +105,9 @@ class SciPyTime(ServiceTime):
         if not self.is_discrete:
             with warnings.catch_warnings(), np.errstate(all="ignore"):
                 warnings.simplefilter("ignore")  # SciPy's far tails overflow, and the total mass is checked afterwards
-                return from_density(self.frozen.pdf, self.frozen.ppf(LANDMARKS), self.corners(), self._maximum())
+                return from_density(
+                    self.frozen.pdf, self.frozen.cdf, self.frozen.ppf(LANDMARKS), self.corners(), self._maximum()
+                )
         if self._atoms is None or len(self._atoms[0]) > _MAX_ATOMS:
             raise NoExactMethodError(
                 f"{self} takes more than {_MAX_ATOMS:,} values, the limit for a discrete time: use simulate"
@@ -142,12 +144,13 @@ class SciPyTime(ServiceTime):
         tail = survival(survival.edges[:-1])[:, 0]
         if len(tail) < 4:
             return 0.0
-        far, half, quarter = (np.argmax(tail <= tail[-1] ** share) for share in (1, 0.5, 0.25))
-        late, early = (
-            math.log(tail[a] / tail[b]) / (survival.edges[b] - survival.edges[a]) if b > a else 0.0
-            for a, b in ((half, far), (quarter, half))
-        )
-        return -0.7 * math.log(tail[far]) / survival.edges[far] if late > 0.98 * early else 0.0
+        places = [int(np.argmax(tail <= tail[-1] ** share)) for share in (1 / 8, 1 / 4, 1 / 2, 1)]
+        if len(set(places)) < 4:
+            return 0.0
+        early, middle, late = -np.diff(np.log(tail[places])) / np.diff(survival.edges[places])
+        # Under an exponential tail the rate settles, by steps that halve. Under a heavier one it keeps on falling.
+        is_fading = late < 0.98 * middle or middle - late > max(0.75 * (early - middle), 1e-7 * late)
+        return 0.0 if is_fading else -0.7 * math.log(tail[-1]) / float(survival.edges[places[-1]])
 
     def has_moment(self, n: int) -> bool:
         return self._moment(n) < math.inf

@@ -42,7 +42,7 @@ class Exponential(ServiceTime):
         return [Phase(1, self.rate, True)]
 
     def _moment(self, n: int) -> Scalar:
-        return math.factorial(n) / self.rate**n
+        return math.prod(k / self.rate for k in range(1, n + 1))
 
     def raw_laplace(self, s: Any, n: int) -> Any:
         return self.rate * self.survival_laplace(s, n)
@@ -121,7 +121,9 @@ class Gamma(ServiceTime):
         else:  # Stirling's series
             log_scale = math.log(shape / (2 * math.pi)) / 2 - 1 / (12 * shape) + 1 / (360 * shape**3)
         quantiles = special.gammaincinv(shape, LANDMARKS) / self.rate
-        return from_density(lambda t: math.exp(log_scale) * unscaled(t), quantiles, ())
+        return from_density(
+            lambda t: math.exp(log_scale) * unscaled(t), lambda t: special.gammainc(shape, self.rate * t), quantiles, ()
+        )
 
     def _moment(self, n: int) -> Scalar:
         return math.prod((self.shape + k) / self.rate for k in range(n))
@@ -165,6 +167,16 @@ class HyperExponential(ServiceTime):
     def phases(self) -> list[Phase]:
         return [Phase(weight, branch.rate, True) for weight, branch in self._branches()]
 
+    def tabulated(self) -> Tabulated:
+        rates, weights = np.array(self.rates), np.array(self.weights)
+        quantiles = -np.log1p(-LANDMARKS) / rates[weights.argmax()]
+        return from_density(
+            lambda t: np.exp(-np.outer(t, rates)) @ (weights * rates),
+            lambda t: -np.expm1(-np.outer(t, rates)) @ weights,
+            quantiles,
+            (),
+        )
+
     def _moment(self, n: int) -> Scalar:
         return sum(weight * branch._moment(n) for weight, branch in self._branches())
 
@@ -202,7 +214,10 @@ class LogNormal(ServiceTime):
             z = np.log(t / self.typical()) / self.log_sd
             return np.asarray(np.exp(-(z**2) / 2) / (t * self.log_sd * math.sqrt(2 * math.pi)))
 
-        return from_density(density, self.typical() * np.exp(self.log_sd * special.ndtri(LANDMARKS)), ())
+        def cdf(t: Floats) -> Floats:
+            return np.asarray(special.ndtr(np.log(np.maximum(t, 1e-300) / self.typical()) / self.log_sd))
+
+        return from_density(density, cdf, self.typical() * np.exp(self.log_sd * special.ndtri(LANDMARKS)), ())
 
     def _moment(self, n: int) -> Scalar:
         exp = sp.exp if numbers.is_exact(self.log_mean) else math.exp
@@ -258,7 +273,10 @@ class Pareto(ServiceTime):
         def density(t: Floats) -> Floats:
             return np.where(t < self.scale, 0, self.shape / t * (self.scale / t) ** self.shape)
 
-        return from_density(density, self.scale * (1 - LANDMARKS) ** (-1 / max(self.shape, 0.05)), [self.scale])
+        def cdf(t: Floats) -> Floats:
+            return np.asarray(1 - (self.scale / np.maximum(t, self.scale)) ** self.shape)
+
+        return from_density(density, cdf, self.scale * (1 - LANDMARKS) ** (-1 / max(self.shape, 0.05)), [self.scale])
 
     def has_moment(self, n: int) -> Any:
         return self.shape > n

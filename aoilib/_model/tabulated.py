@@ -3,14 +3,16 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .errors import NoExactMethodError
 from .numbers import Floats
-from .panels import ORDER, Panels, fit, is_narrowest
+from .panels import ORDER, Panels, fit
+
+Function: TypeAlias = Callable[[Floats], Floats]
 
 LANDMARKS = np.array([1e-12, 1e-6, 1e-2, 0.5, 1 - 1e-2, 1 - 1e-6, 1 - 1e-12])
 _OCTAVES = 100
@@ -44,7 +46,7 @@ def from_atoms(atoms: Sequence[float] | Floats, chances: Sequence[float] | Float
 
 
 def from_density(
-    density: Callable[[Floats], Floats], quantiles: Floats, corners: Sequence[float], maximum: float = math.inf
+    density: Function, cdf: Function, quantiles: Floats, corners: Sequence[float], maximum: float = math.inf
 ) -> Tabulated:
     """``quantiles`` are those at ``LANDMARKS``. They keep a narrow peak from falling between the nodes."""
     median = float(quantiles[len(quantiles) // 2])
@@ -59,12 +61,13 @@ def from_density(
 
     breaks = [0, *(t for t in [*marks, *corners] if t < end), end]
     panels = fit(values, breaks, narrowest, is_open=end < maximum, both_tails=True)
-    # Beside a pole of the density no panel is narrow enough, so those panels get whatever mass is missing.
-    poles = is_narrowest(panels.edges[:-1], panels.edges[1:], narrowest)
-    missing, in_poles = 1 - panels.moment(0)[0], panels.masses()[poles].sum()
-    if in_poles > 1e-3 * abs(missing):
-        panels.coefficients[poles, 0] *= 1 + missing / in_poles
-        panels.coefficients[poles, 1:] = 0
-    elif not abs(missing) < 1e-9:
+    # Beside a pole of the density no panel is narrow enough, and the nodes are blurred by rounding.
+    left, right = panels.edges[:-1], panels.edges[1:]
+    narrow = np.flatnonzero(right - left <= np.maximum(narrowest, 1e-6 * right))
+    masses = cdf(right[narrow]) - cdf(left[narrow])
+    narrow, masses = narrow[masses > 1e-13], masses[masses > 1e-13]
+    panels.coefficients[narrow] = 0
+    panels.coefficients[narrow, 0, 0] = masses / (right - left)[narrow]
+    if not abs(missing := 1 - panels.moment(0)[0]) < 1e-9:
         raise NoExactMethodError(f"a time's density integrates to {1 - missing:.10g}, and not to 1: use simulate")
     return Tabulated(np.empty(0), np.empty(0), panels)

@@ -4,8 +4,8 @@ A ``Piecewise`` would carry the condition too, but could not be factored, solved
 bare formula can. So the formula stays bare to all of SymPy, and only its own ``subs`` differs.
 """
 
-import contextlib
 import functools
+import inspect
 from collections.abc import Callable, Iterator
 from typing import Any, ParamSpec, TypeAlias
 
@@ -17,7 +17,7 @@ from .service import ServiceTime
 
 Arguments = ParamSpec("Arguments")
 Convert: TypeAlias = Callable[[Scalar], Scalar]
-Trial: TypeAlias = Callable[[Convert], object]
+Trial: TypeAlias = Callable[[Convert], Scalar]
 
 
 def watched(function: Callable[Arguments, Scalar]) -> Callable[Arguments, Scalar]:
@@ -31,7 +31,7 @@ def watched(function: Callable[Arguments, Scalar]) -> Callable[Arguments, Scalar
 
 
 def watching(formula: Scalar, trial: Trial | None, earlier: tuple[Any, ...] = ()) -> Scalar:
-    """``trial(convert)`` is run once the symbols have numbers, and must raise if the formula fails there."""
+    """``trial(convert)`` is run once the symbols have numbers, and gives the right value or the refusal."""
     formula = formula.bare() if isinstance(formula, _Watched) else formula
     if trial is None or type(formula) not in _KINDS or not formula.free_symbols:
         return formula
@@ -42,19 +42,33 @@ def watching(formula: Scalar, trial: Trial | None, earlier: tuple[Any, ...] = ()
 
 def _repeat(
     function: Callable[..., Any], arguments: tuple[Any, ...], keywords: dict[str, Any], convert: Convert
-) -> None:
+) -> Scalar:
     def changed(value: Any) -> Any:
         if isinstance(value, ServiceTime):
             return value.converted(convert)
         return convert(value) if isinstance(value, sp.Expr) else value
 
-    function(*map(changed, arguments), **{name: changed(value) for name, value in keywords.items()})
+    return function(*map(changed, arguments), **{name: changed(value) for name, value in keywords.items()})
 
 
 def _number(substitutions: tuple[Any, ...], value: Scalar) -> float:
     for arguments, keywords in substitutions:
         value = sp.sympify(value).subs(*arguments, **keywords)
     return float(value)
+
+
+def _judge(result: sp.Expr, trial: Trial, convert: Convert) -> None:
+    try:
+        found, expected = complex(result), float(trial(convert))
+    except (UnstableError, DivergentError) as error:
+        warn_of_accuracy(f"the formula does not hold at these values. {error}")
+    except (TypeError, ValueError):
+        pass  # a symbol is left in a parameter, or this is a limit such as a rate of 0
+    else:
+        if abs(found - expected) > 1e-7 * abs(expected) + 1e-15:
+            warn_of_accuracy(
+                f"the formula is 0/0 at these values, or nearly so. With plain numbers it is {expected:.10g}"
+            )
 
 
 class _Watched:
@@ -71,13 +85,11 @@ class _Watched:
             list(a) if isinstance(a, Iterator) else a.copy() if isinstance(a, dict) else a for a in arguments
         )
         result, substitutions = self.bare().subs(*arguments, **keywords), (*self.earlier, (arguments, keywords))
-        if self.trial and not result.free_symbols:
-            # A symbol may be left in a parameter, and a limit such as a rate of 0 is no fault in a formula.
-            with contextlib.suppress(TypeError, ValueError):
-                try:
-                    self.trial(functools.partial(_number, substitutions))
-                except (UnstableError, DivergentError) as error:
-                    warn_of_accuracy(f"the formula does not hold at these values. {error}")
+        # SymPy's limits, and the library's own checks, probe a formula outside its conditions on purpose.
+        caller = getattr(inspect.currentframe(), "f_back", None)
+        is_probe = caller and caller.f_globals.get("__name__", "").partition(".")[0] in ("sympy", "aoilib")
+        if self.trial and not result.free_symbols and not is_probe:
+            _judge(result, self.trial, functools.partial(_number, substitutions))
         return watching(result, self.trial, substitutions)
 
     def __eq__(self, other: object) -> bool:

@@ -2,13 +2,14 @@
 
 import math
 
+from .._model.numbers import Floats
 from .._model.service import ServiceTime
 from .._model.sources import Periodic, gap_of, is_poisson
 from .._model.system import System, active_sources, losses, mean_rates, services
 from . import kernels
 from .estimate import BATCHES
 from .rules import Rule
-from .shapes import chance_below, moment, variation
+from .shapes import chance_below, moment, moment_beyond, variation
 
 
 def heavy_tail(system: System, rule: Rule, source: int | None, n: int, peak: bool) -> str | None:
@@ -68,6 +69,33 @@ def rare_blocker(system: System, rule: Rule, source: int, packets: int) -> str |
             lift = rates[c - 1] * min(moment(times[c - 1], 2), 2 / rates[c - 1] ** 2 if rule.interrupts else math.inf)
             if scale * math.sqrt(max(sent, 1) / packets) < lift < math.inf:
                 return f"source {c} sends too few packets in this run to show the effect of its long services"
+    return None
+
+
+def unseen_tail(system: System, rule: Rule, source: int, n: int, peak: bool, counts: Floats) -> str | None:
+    """Whether times that are too rare to be drawn in the run would have moved an average of n-th powers.
+
+    ``counts`` holds each source's numbers of arrivals and of deliveries.
+    """
+    rates, times = mean_rates(system), services(system)
+    scale = 1 / rates[source - 1] + times[source - 1].typical()
+    suspects = [("gap", source, gap_of(system.rates[source - 1]), peak, counts[source - 1, 0])]
+    if not rule.interrupts:
+        suspects += [
+            ("service", c, times[c - 1], peak and rule.longest > 0, counts[c - 1, 1]) for c in active_sources(system)
+        ]
+    for role, c, time, is_single, draws in suspects if n else ():
+        order = _order_needed(n, is_single) // 2
+        if (
+            draws
+            and variation(time) > 1.01
+            and (part := moment_beyond(time, order, 1 / draws)) > moment(time, order) / 10
+        ):
+            lift = part * draws / counts[source - 1, 0] / scale**order  # as a share of the result, roughly
+            if lift > 1 / math.sqrt(counts[source - 1, 0]):
+                return (
+                    f"a {role} of source {c} can be so long, and so rare, that the run is too short to show its effect"
+                )
     return None
 
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from .._model import numbers
+from .._model.integrand import antiderivative, values_of
 from .._model.numbers import Floats
 from .estimate import (
     MIN_BATCHES,
@@ -27,13 +28,14 @@ from .estimate import (
 )
 from .groups import Tally
 from .heights import Function, Grouped, Heights
-from .integrand import antiderivative, values_of
 
 _EPSILON = float(np.finfo(float).eps)
 
 
 class Measured(ABC):
     """A measured distribution. It has the methods of an exact one, and each returns an ``Estimate``."""
+
+    _EXTRA_POWER = 0
 
     def __init__(
         self,
@@ -110,9 +112,9 @@ class Measured(ABC):
         """The value that is not exceeded with probability ``p``."""
         return for_each(self._quantile, np.asarray(1 - numbers.probabilities("p", p)))
 
-    def isf(self, p: Any) -> Estimate:
-        """The value that is exceeded with probability ``p``."""
-        return for_each(self._quantile, numbers.probabilities("p", p))
+    def isf(self, q: Any) -> Estimate:
+        """The value that is exceeded with probability ``q``."""
+        return for_each(self._quantile, numbers.probabilities("q", q))
 
     def median(self) -> Estimate:
         """The value that is not exceeded with probability ½."""
@@ -201,7 +203,22 @@ class Measured(ABC):
     def _caveat(self, n: int) -> str | None:
         if self._teeth.sum() < MIN_PER_BATCH * max(self._batches, MIN_BATCHES) or not self._teeth.all():
             return f"{self._teeth.sum():,.0f} peaks are too few, or too unevenly spread, to judge the error"
-        return self._doubt(n) if self._doubt else None
+        return (self._doubt(n) or self._top_heavy(n)) if self._doubt else None
+
+    def _top_heavy(self, n: int) -> str | None:
+        """Whether a few teeth decide an average of n-th powers. Then the run has likely missed taller ones."""
+        if not n or self._peaks.is_complete or self._high - self._low <= 1e3 * self._rounding:
+            return None
+        heights, counts = self._peaks.points()
+        tallest = np.argpartition(-heights, min(100, len(heights) - 1))[:100]
+        tallest = tallest[np.argsort(-heights[tallest])]
+        parts = counts * (np.maximum(heights - self._low, 0) / (self._high - self._low)) ** (n + self._EXTRA_POWER)
+        if (
+            np.interp(10, np.append(0, counts[tallest].cumsum()), np.append(0, parts[tallest].cumsum()))
+            > parts.sum() / 5
+        ):
+            return "its ten highest peaks have too much weight, so the run is too short to have met the largest ages"
+        return None
 
     def _estimate(
         self,
@@ -266,6 +283,8 @@ class Measured(ABC):
 
 class MeasuredAge(Measured):
     """The age at a random time: each tooth counts in proportion to its length."""
+
+    _EXTRA_POWER = 1
 
     def _least(self) -> float:
         return self._troughs.low

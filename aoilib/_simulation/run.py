@@ -231,5 +231,6 @@ class Run:
         yield slow_beat(system, source, self.packets / self._streams, ticks)
         if source:
             yield doubts.rare_blocker(system, rule, source, self.packets)
+            yield doubts.unseen_tail(system, rule, source, n, peak, self._counts.sum(axis=0))
             if self._clockwork:
                 yield doubts.rare_loss(system, source, self._counts[:, source - 1, 1].sum())

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from .._model.errors import NoExactMethodError
 from .._model.scipy_time import SciPyTime
 from .._model.service import ServiceTime
@@ -36,3 +38,15 @@ def chance_below(time: ServiceTime, tiny: float) -> float:
     if isinstance(time, Exponential | Gamma | HyperExponential):
         return float(time.laplace(1 / tiny))
     return float(time.frozen.cdf(tiny)) if isinstance(time, SciPyTime) else 0.0
+
+
+def moment_beyond(time: ServiceTime, n: int, chance: float) -> float:
+    """Roughly the part of E[Sⁿ] that comes from the largest values, which together have the given chance."""
+    try:
+        table = time.tabulated()
+    except NoExactMethodError:
+        return 0.0
+    edges = table.density.edges
+    masses = table.density.masses()[:, 0] if not len(table.atoms) else table.chances
+    values = (edges[:-1] + edges[1:]) / 2 if not len(table.atoms) else table.atoms
+    return float(np.diff(np.minimum(np.cumsum(np.append(0, masses[::-1])), chance)) @ values[::-1] ** n)

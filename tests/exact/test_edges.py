@@ -215,6 +215,21 @@ def test_a_formula_warns_of_numbers_at_which_it_fails():
             formula.subs({lam: 2, mu: 3, s: 4})
 
 
+def test_a_formula_that_is_zero_over_zero_warns():
+    theta = sp.Symbol("theta")
+    mean = aoi.age(aoi.System([1], aoi.Deterministic(1), aoi.ProbabilisticPreemption(theta))).mean()
+    assert sp.limit(mean, theta, 0) == sp.Rational(9, 4)
+    with pytest.warns(aoi.AccuracyWarning, match="0/0.*2.25"):
+        mean.subs(theta, 1e-13)
+
+
+def test_an_mgf_at_its_edge_warns():
+    age = aoi.age(exponential([1], aoi.LCFS()))
+    assert age.mgf(0.9998) == pytest.approx(0.0002**-2, rel=1e-7)
+    with pytest.warns(aoi.AccuracyWarning, match="edge of convergence"):
+        age.mgf(1 - 1e-7)
+
+
 def test_such_a_formula_is_otherwise_a_plain_one():
     lam, s = sp.symbols("lambda s")
     formula = aoi.age(exponential([lam], aoi.LCFS())).mgf(s)
@@ -222,6 +237,7 @@ def test_such_a_formula_is_otherwise_a_plain_one():
     assert formula == plain == formula
     assert [hash(formula), sp.latex(formula), formula.func] == [hash(plain), sp.latex(plain), sp.Mul]
     assert formula - plain == 0
+    aoi.check(formula, plain + (lam + 1) ** 2 - lam**2 - 2 * lam - 1)
     assert sp.simplify(formula - lam / ((lam - s) * (1 - s))) == 0
     assert sp.solve(formula.subs(lam, 2) - 3, s) == sp.solve(plain.subs(lam, 2) - 3, s)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from examples import NEWEST_FIRST, STARVES_SOURCE_2, exponential, policy_from, services
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import aoilib as aoi
 
@@ -192,3 +192,35 @@ def test_other_spellings_of_the_plain_system():
     spelt = aoi.System([aoi.Renewal(aoi.Exponential(1)), 2], [aoi.Exponential(1)] * 2, plain.policy, loss=[0, 0.5])
     assert aoi.age(spelt).mean() == pytest.approx(aoi.age(plain).mean(), rel=1e-12)
     assert "loss" not in repr(plain)
+
+
+@pytest.mark.parametrize(
+    ("frozen", "laplace"),
+    [
+        (stats.beta(0.1, 0.1), special.hyp1f1(0.1, 0.2, -1)),
+        (stats.beta(1, 0.05), special.hyp1f1(1, 1.05, -1)),
+        (stats.gamma(0.1, loc=1), math.exp(-1) / 2**0.1),
+    ],
+    ids=["both ends", "upper end", "shifted"],
+)
+def test_a_density_with_a_pole(frozen, laplace):
+    assert aoi.age(aoi.System([1], frozen, aoi.LCFS())).mean() == pytest.approx(1 / laplace, rel=1e-7)
+
+
+def test_only_an_exponential_tail_has_an_mgf():
+    with pytest.raises(ValueError, match="0 or less"):
+        aoi.peak_age(aoi.System([1], stats.weibull_min(0.99), aoi.FCFS(1))).mgf(0.3)
+    for shape in (0.5, 1, 3):
+        peak = aoi.peak_age(aoi.System([1], stats.gamma(shape, loc=1), aoi.FCFS(1)))
+        assert peak.mgf(0.3) == pytest.approx(math.exp(0.6) / 0.7 ** (2 * shape + 1), rel=1e-7)
+
+
+def test_high_moments():
+    """The age is a uniform time plus an exponential one."""
+    age = aoi.age(aoi.System([aoi.Periodic(1)], aoi.Exponential(50), aoi.LCFS()))
+    expected = sum(math.perm(30, k) / 50**k / (31 - k) for k in range(31))
+    assert age.moment(30) == pytest.approx(expected, rel=1e-7)
+    assert aoi.Exponential(1e6).moment(52) == pytest.approx(math.factorial(52) / 10**312, rel=1e-12, abs=0)
+    for too_high in (lambda: age.moment(200), lambda: aoi.age(exponential([1], aoi.LCFS())).moment(170)):
+        with pytest.raises(aoi.NoExactMethodError, match="at most 30|range of floating point"):
+            too_high()

@@ -36,6 +36,7 @@ def test_against_scipy(age):
     ]:
         assert age.expect(**arguments) == pytest.approx(PEER.expect(**arguments), rel=1e-6)
     assert age.expect(lambda x: x > 1.7) == pytest.approx(PEER.sf(1.7), rel=1e-6)
+    assert age.expect(lambda x: 3 < x < 3.01) == pytest.approx(PEER.sf(3) - PEER.sf(3.01), rel=1e-6)
     assert age.expect(math.exp) == pytest.approx(4, rel=1e-6)
     assert stats.kstest(age.rvs(10**5, random_state=1), PEER.cdf).pvalue > 1e-4
 

@@ -144,7 +144,7 @@ def test_a_function_that_cannot_be_integrated():
 @pytest.mark.parametrize(
     ("method", "arguments", "message"),
     [
-        ("isf", [2], "p must"),
+        ("isf", [2], "q must"),
         ("interval", [95], "confidence must"),
         ("expect", [3], "func must"),
         ("expect", [lambda x: math.nan], "func must be finite"),

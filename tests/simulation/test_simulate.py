@@ -46,6 +46,9 @@ def test_intervals_for_a_percentile_cover_the_truth():
         (exponential([0.99], aoi.FCFS()), 10**6, "too short for a load of 0.99"),
         (exponential([1.0], aoi.FCFS(500)), 10**6, "too short for a load of 1"),
         (exponential([1.0], policy_from(lambda q, p: (*q, p)[:300])), 10**5, "too short"),
+        (aoi.System([0.1], aoi.HyperExponential([1, 1e-4], [1 - 1e-6, 1e-6]), aoi.FCFS(1)), 400_000, "so rare"),
+        (aoi.System([0.1], aoi.LogNormal(0, 2), aoi.FCFS(1)), 10**5, "too short"),
+        (aoi.System([aoi.Renewal(aoi.LogNormal(0, 2.5))], aoi.Exponential(2), aoi.LCFS()), 200_000, "too short"),
         (exponential([1e-4, 1], aoi.LCFS()), 10**6, "too few"),
         (aoi.System([0.2], aoi.Pareto(1, 3), aoi.FCFS()), 10**6, "variance is infinite"),
         (aoi.System([1], aoi.Pareto(1, 3), aoi.LCFS(False)), 10**6, "variance is infinite"),
@@ -62,6 +65,12 @@ def test_no_confident_interval_without_grounds(system, packets, reason):
 @pytest.mark.parametrize("policy", [aoi.LCFS(), NEWEST_FIRST], ids=repr)
 def test_preemption_tames_a_heavy_tail(policy):
     assert aoi.simulate(aoi.System([1], aoi.Pareto(0.5, 1.5), policy), 10**5, seed=1).age().mean().caveat is None
+
+
+def test_a_moment_that_a_few_peaks_decide_has_no_error_bar():
+    age = aoi.simulate(exponential([1], aoi.LCFS()), 400_000, seed=15).age()
+    aoi.check(24, age.moment(3), resolution=0.1)
+    assert "highest peaks" in age.moment(14).caveat
 
 
 def test_an_event_that_was_never_seen_has_no_error_bar():

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import PPoly
 
-from .._model.errors import warn_of_accuracy
-from .._model.numbers import Floats
+from .errors import warn_of_accuracy
+from .numbers import Floats
 
 _NODES = np.linspace(0, 1, 9)  # a quartic goes through the even ones, and is tested at the odd ones
 _TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES[::2]))
@@ -25,7 +25,7 @@ def values_of(func: Callable[[Any], Any], points: Floats) -> Floats:
         values = np.array([float(func(point)) for point in points.ravel().tolist()]).reshape(points.shape)
     if not np.isfinite(values).all():
         raise ValueError(
-            f"func must be finite at every age that was seen, but not at {points[~np.isfinite(values)][0]:g}"
+            f"func must be finite at every age that occurs, but not at {points[~np.isfinite(values)][0]:g}"
         )
     return values
 
