@@ -92,7 +92,7 @@ class PhaseType:
         if self._exact:
             return exact_solver([*lineage.entries, *shift], self._size)
         shares = np.array(lineage.shares)
-        return careful_solver([*lineage.entries, *shift], shares, lineage.sums - s * self._grows * shares)
+        return careful_solver([*lineage.entries, *shift], shares, np.array(lineage.sums) - s * self._grows * shares)
 
     @cached_property
     def _clock(self) -> "_Clock":

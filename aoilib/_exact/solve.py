@@ -21,6 +21,7 @@ from .._model.system import (
     all_poisson,
     checked_source,
     converted,
+    is_lossy,
     is_plain,
     is_unbounded,
     losses,
@@ -83,7 +84,7 @@ def _distribution(system: System, source: int, peak: bool) -> Distribution:
         return made(partial(_transform_law, thinned, tracked, peak))
     if table := _compact_table(thinned, tracked):
         return named_distribution(from_table(table), name, peak, given)
-    system, source = _reduced(system, source, thin=False)
+    system, source = _reduced(system, source, thin=False) if is_lossy(system) else (thinned, tracked)
     timed = _general_table(system, source)
     if not any(timed.timers.values()):
         return named_distribution(from_table((timed.transitions, timed.growth)), name, peak, given)
@@ -101,7 +102,8 @@ def _reduced(system: System, source: int, thin: bool) -> tuple[System, int]:
     as one source. With ``thin``, the packets that will be lost are counted among those of the others.
     """
     loss, own = losses(system)[source - 1], system.rates[source - 1]
-    if not isinstance(built_in(system.policy), FCFS | LCFS):
+    is_alone = len(system.rates) == 1 and not (thin and loss != 0)
+    if is_alone or not isinstance(built_in(system.policy), FCFS | LCFS):
         return system if system.loss is loss else dataclasses.replace(system, loss=loss), source
     times = services(system)
     streams = [(system.rates[c - 1], times[c - 1]) for c in active_sources(system) if c != source]
@@ -118,9 +120,8 @@ def _reduced(system: System, source: int, thin: bool) -> tuple[System, int]:
         *(stream for stream in streams if not is_poisson(stream[0])),
     ]
     serving = [time for _, time in streams]
-    return System(
-        [rate for rate, _ in streams], serving if len(set(serving)) > 1 else serving[0], system.policy, loss
-    ), 1
+    service = serving if len(set(serving)) > 1 else serving[0]
+    return System([rate for rate, _ in streams], service, system.policy, loss), 1
 
 
 def _split(system: System, source: int) -> tuple[Scalar, list[Scalar]]:
@@ -178,6 +179,8 @@ def _compact_table(system: System, source: int) -> Table | None:
 
 def _general_table(system: System, source: int) -> TimedTable:
     """A time of many phases makes a smaller table as a general timer, if that is possible."""
+    if is_plain(system) and isinstance(system.service, Exponential):
+        return timed_table(system, source)
     counts = {time: len(time.phases() or ()) for time in times_of(system)}
     general = {time for time, count in counts.items() if not count}
     long = {time for time, count in counts.items() if count > _MANY_PHASES}

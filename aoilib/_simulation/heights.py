@@ -65,6 +65,10 @@ class Heights(ABC):
     def points(self) -> tuple[Floats, Floats]:
         """Values that stand for the heights of all batches together, and the weight of each."""
 
+    def rough_points(self) -> tuple[Floats, Floats]:
+        """As ``points``, but quick, and right only to about 1%."""
+        return self.points()
+
     @abstractmethod
     def nearest(self, x: float) -> float:
         """The place nearest to x at which ``above`` may jump."""
@@ -155,6 +159,9 @@ class Grouped(Heights):
         nodes, weights = np.polynomial.legendre.leggauss(3)
         values = self._lows + np.outer((1 + nodes) / 2, self._highs - self._lows)
         return np.maximum(values.ravel(), 0), np.outer(weights / 2, self._tally.size).ravel()
+
+    def rough_points(self) -> tuple[Floats, Floats]:
+        return self._tally.mean, self._tally.size
 
     def nearest(self, x: float) -> float:
         return nearest_jump(self._tally, x)

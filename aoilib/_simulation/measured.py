@@ -209,8 +209,8 @@ class Measured(ABC):
         """Whether a few teeth decide an average of n-th powers. Then the run has likely missed taller ones."""
         if not n or self._peaks.is_complete or self._high - self._low <= 1e3 * self._rounding:
             return None
-        heights, counts = self._peaks.points()
-        tallest = np.argpartition(-heights, min(100, len(heights) - 1))[:100]
+        heights, counts = self._peaks.rough_points()
+        tallest = np.argpartition(-heights, min(10, len(heights) - 1))[:10]
         tallest = tallest[np.argsort(-heights[tallest])]
         parts = counts * (np.maximum(heights - self._low, 0) / (self._high - self._low)) ** (n + self._EXTRA_POWER)
         if (

@@ -137,7 +137,10 @@ class Server:
         values, cursor, limit = self._link.services
         spare = values[cursor[0] :]
         fresh = self._service.sample(self._rng, max(2 * arrivals + self._backlog + 1 - len(spare), 0))
-        self._link = self._link._replace(services=Shelves(np.concatenate([spare, fresh]), np.zeros_like(cursor), limit))
+        size = len(spare) + len(fresh)
+        values = values if len(values) == size else np.empty(size)  # a new array for each chunk is slow to touch
+        values[: len(spare)], values[len(spare) :] = spare, fresh
+        self._link = self._link._replace(services=Shelves(values, np.zeros_like(cursor), limit))
 
     def _serve_link(self, stock: Stock, arrivals: Arrivals) -> int:
         rule, count = self._rule, 0
