@@ -48,6 +48,7 @@ class Distribution:
         self._symbols = numbers.free_symbols(*parameters)
         self._solver = solve
         self._laws: dict[bool, Law] = {}
+        self._moments: dict[int, Scalar] = {}
         self._table: TailTable | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -63,8 +64,9 @@ class Distribution:
     def moment(self, n: int) -> Scalar:
         """The mean of the n-th power, or ``inf`` if it diverges."""
         n = numbers.whole("n", n, 0)
-        value = self._evaluate(lambda law, convert: law.moment(n) if n else 1, self._is_exact)
-        return self._watched(value, Distribution.moment, n)
+        if n not in self._moments:
+            self._moments[n] = self._evaluate(lambda law, convert: law.moment(n) if n else 1, self._is_exact)
+        return self._watched(self._moments[n], Distribution.moment, n)
 
     def var(self) -> Scalar:
         """The variance."""

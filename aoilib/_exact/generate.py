@@ -25,6 +25,7 @@ from .chain import Reset, State, Transition
 
 MAX_STATES = 110_000
 _MAX_ARRIVALS = 150_000  # states times sources, when each must be put to on_arrival
+_ONE_PHASE = [Phase(1, 1, True)]
 
 Table: TypeAlias = tuple[list[Transition], dict[State, tuple[int, ...]]]
 
@@ -92,7 +93,7 @@ def timed_table(
     table = TimedTable([], {}, [], {})
     for stage in stages:  # the list grows as states turn up
         name = names[stage]
-        table.timers[name] = events.timer(stage)
+        table.timers[name] = events.timer(stage) if general else None
         table.growth[name] = (1, *(min(rank, 1) for rank in stage.occupancy.ranks), *(0,) * width)[:width]
         for rate, target, reset, effect in events.after(stage):
             if target not in names:
@@ -111,17 +112,18 @@ class _Events:
     """What can happen in each state. A general timer is treated as one phase that has the weight 1."""
 
     def __init__(self, system: System, tracked: int, general: Set[ServiceTime], moves: Moves) -> None:
-        self._tracked, self._general, self._moves = tracked, general, moves
+        self._tracked, self._moves = tracked, moves
         self._loss = losses(system)[tracked - 1]
         self._gaps = {source: gap_of(system.rates[source - 1]) for source in active_sources(system)}
         self._services = {source: services(system)[source - 1] for source in self._gaps}
-        phases = {time: [Phase(1, 1, True)] if time in general else time.phases() or [] for time in times_of(system)}
-        self._gap_phases = {source: phases[time] for source, time in self._gaps.items()}
-        self._service_phases = {source: phases[time] for source, time in self._services.items()}
-        self._timed_gaps = [source for source, time in self._gaps.items() if time in general]
-        self._timed_services = {source for source, time in self._services.items() if time in general}
+        self._timed_gaps = [source for source, time in self._gaps.items() if general and time in general]
+        self._timed_services = {source for source, time in self._services.items() if general and time in general}
+        self._gap_phases, self._service_phases = (
+            {source: _ONE_PHASE if source in timed else time.phases() or [] for source, time in times.items()}
+            for times, timed in [(self._gaps, self._timed_gaps), (self._services, self._timed_services)]
+        )
         self._phased = [source for source, stages in self._gap_phases.items() if len(stages) > 1]
-        self._has_phases = any(len(stages) > 1 for stages in phases.values())
+        self._has_phases = bool(self._phased) or max(map(len, self._service_phases.values())) > 1
         self.first = _Stage(Occupancy((), ()), 0, (0,) * len(self._phased))
 
     def name(self, stage: _Stage) -> str:

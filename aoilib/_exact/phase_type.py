@@ -91,8 +91,8 @@ class PhaseType:
         shift = [(k, k, -s) for k, grows in enumerate(lineage.grows) if grows] if s != 0 else []
         if self._exact:
             return exact_solver([*lineage.entries, *shift], self._size)
-        shares = np.array(lineage.shares)
-        return careful_solver([*lineage.entries, *shift], shares, np.array(lineage.sums) - s * self._grows * shares)
+        shares, sums = np.array([lineage.shares, lineage.sums])
+        return careful_solver([*lineage.entries, *shift], shares, sums - s * self._grows * shares if s else sums)
 
     @cached_property
     def _clock(self) -> "_Clock":

@@ -74,7 +74,7 @@ def _distribution(system: System, source: int, peak: bool) -> Distribution:
         name,
         given,
         remake=partial(_remade, system, source, peak),
-        is_delicate=is_unbounded(system) or bool(numbers.free_symbols(getattr(system.policy, "theta", 0))),
+        is_delicate=is_unbounded(system) or numbers.is_exact(getattr(system.policy, "theta", 0)),
     )
     system = simplified(converted(system, numbers.to_exact) if numbers.is_exact(*given) else system)
     if numbers.is_zero(1 - losses(system)[source - 1]):

@@ -45,7 +45,7 @@ def real(name: str, value: object) -> Scalar:
 
 
 def is_zero(value: Scalar) -> bool:
-    return value == 0 if isinstance(value, int | float) else bool(sp.sympify(value).is_zero)
+    return value == 0 if isinstance(value, (int, float)) else bool(sp.sympify(value).is_zero)
 
 
 def is_negative(value: Scalar) -> bool:

@@ -46,13 +46,13 @@ Source: TypeAlias = Any  # a Periodic, a Renewal, or the rate of a Poisson sourc
 def checked(name: str, source: object) -> Source:
     if isinstance(source, Periodic | Renewal):
         return source
-    if isinstance(source, ServiceTime) or hasattr(source, "rvs"):
+    if hasattr(source, "laplace") or hasattr(source, "rvs"):
         raise TypeError(f"{name} must be a number or a source, and not a distribution: write Renewal(gap=...)")
     return numbers.non_negative(name, source)
 
 
 def is_poisson(source: Source) -> bool:
-    return not isinstance(source, Periodic | Renewal)
+    return not isinstance(source, (Periodic, Renewal))
 
 
 def gap_of(source: Source) -> ServiceTime:

@@ -50,7 +50,7 @@ class System:
 
     def _check_each(self, name: str, check: Callable[[str, Any], Any]) -> None:
         given = getattr(self, name)
-        if not isinstance(given, Iterable) or isinstance(given, str):
+        if isinstance(given, float | int | str) or not isinstance(given, Iterable):
             object.__setattr__(self, name, check(name, given))
             return
         values = numbers.sequence(name, given)
@@ -103,11 +103,13 @@ def all_poisson(system: System) -> bool:
 
 def is_plain(system: System) -> bool:
     """Whether a simplified system is that of the five papers: Poisson sources, one service time, and no loss."""
-    return isinstance(system.service, ServiceTime) and all_poisson(system) and not is_lossy(system)
+    return not isinstance(system.service, tuple) and all_poisson(system) and not is_lossy(system)
 
 
 def simplified(system: System) -> System:
     """The same system in its plainest words. Service times that are all equal, for one, become a single one."""
+    if not isinstance(system.service, tuple) and all_poisson(system):
+        return system
     rates = tuple(map(sources.simplest, system.rates))
     times = set(system.service) if isinstance(system.service, tuple) else ()
     if len(times) != 1 and rates == system.rates:
