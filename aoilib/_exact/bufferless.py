@@ -15,6 +15,7 @@ import numpy as np
 from .._model import numbers
 from .._model.numbers import Scalar
 from .._model.service import ServiceTime
+from .series import Series
 from .transform_law import ServiceTransforms
 
 
@@ -89,17 +90,20 @@ class OwnSourcePreemption(_Bufferless):
                     return False
             return s < self.rate and bool(self.rate - s * self._cycle(-s) > 1e-14 * s)
 
-    def _unfinished(self, s: Any, rate: Scalar) -> Any:
-        """1 - a′ in the paper's notation, without the subtraction."""
+    def _unfinished(self, s: Any, rate: Scalar, survival: Any = None) -> Any:
+        """1 - a′ in the paper's notation, by whichever of two equal formulas does not cancel."""
         shifted = s + self._theta * rate
         laplace = self.transforms.laplace(shifted)
-        return laplace + s * self.transforms.survival(shifted)
+        survival = self.transforms.survival(shifted) if survival is None else survival  # it is costly
+        usual = laplace + s * survival
+        if self.is_exact or isinstance(s, Series):
+            return usual
+        return np.where(np.abs(laplace) > 1, 1 - self._theta * rate * survival, usual)[()]
 
     def _busy(self, s: Any, rate: Scalar) -> Any:
         """rate·(1 - B(s))/s, where B is the transform of the time that a source holds the server."""
-        shifted = s + self._theta * rate
-        survival = self.transforms.survival(shifted)  # costly, so not asked for again through _unfinished
-        return rate * survival / (self.transforms.laplace(shifted) + s * survival)
+        survival = self.transforms.survival(s + self._theta * rate)
+        return rate * survival / self._unfinished(s, rate, survival)
 
     def _cycle(self, s: Any) -> Any:
         return 1 + sum(count * self._busy(s, rate) for rate, count in self._other_rates.items())

@@ -189,7 +189,7 @@ class InvertedLaw(ABC):
                 mgf = float(self.mgf(edge * share))
             except NoExactMethodError:
                 break
-            if mgf > 1e200:
+            if not 0 < mgf < 1e200:
                 break
             tilts.append(edge * share)
             log_mgfs.append(math.log(mgf) - edge * share * self._origin)

@@ -25,6 +25,7 @@ _NO_SHIFT = np.zeros(1)
 class RegenerativeLaw(InvertedLaw):
     def __init__(self, life: Life, outline: Outline, peak: bool) -> None:
         self._life, self._size = life, len(life.births)
+        self._longest = max([outline.minimum, *outline.constants, *outline.beats])
         self._untimed = np.nonzero(life.flows)
         self._kernels = [self._kernel_moment(0)]
         self._lay_out()
@@ -70,9 +71,11 @@ class RegenerativeLaw(InvertedLaw):
             return False
         point = np.array([-s])
         try:
-            return bool((self._solved(self._kernel_at(point).real, point, np.ones((1, self._size + 1))) > 0).all())
+            with np.errstate(over="ignore", invalid="ignore"):
+                totals = self._solved(self._kernel_at(point).real, point, np.ones((1, self._size + 1)))
         except IllConditionedError:
             return False
+        return bool(((totals > 0) & (totals < 1e250)).all())
 
     def _lay_out(self) -> None:
         """Sorts the entries into blocks. The last node at the monitor is made the one that is visited most."""
@@ -117,11 +120,14 @@ class RegenerativeLaw(InvertedLaw):
     def _solved(self, kernel: NDArray[Any], s: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
         """v = right + Kv. A clock at the monitor never goes back, so those nodes are solved first."""
         held, found = self._life.held, np.zeros_like(right)
-        # If deliveries are rare, the rows of I - K nearly sum to 0. The sums are known without a subtraction,
-        # so they take the place of the last column, and the other unknowns become differences from the last.
-        sums = s[:, None] * self._time.sums(kernel)[:, :held] + self._peaks.sums(kernel)[:, :held]
-        found[:, :held] = self._held.solved(kernel, right[:, :held], sums)
-        found[:, : held - 1] += found[:, held - 1, None]
+        if np.abs(s.real).max() * self._longest < 1:
+            # If deliveries are rare, the rows of I - K nearly sum to 0. The sums are known without a subtraction,
+            # so they take the place of the last column, and the other unknowns become differences from the last.
+            sums = s[:, None] * self._time.sums(kernel)[:, :held] + self._peaks.sums(kernel)[:, :held]
+            found[:, :held] = self._held.solved(kernel, right[:, :held], sums)
+            found[:, : held - 1] += found[:, held - 1, None]
+        else:  # here the unknowns differ by many powers of ten, and differences would lose the small ones
+            found[:, :held] = self._held.solved(kernel, right[:, :held])
         found[:, held:-1] = self._on_the_way.solved(kernel, (right + self._steps.times(kernel, found))[:, held:-1])
         found[:, -1] = (right + self._steps.times(kernel, found))[:, -1]
         return found

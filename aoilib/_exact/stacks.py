@@ -48,9 +48,30 @@ class Pattern:
             if self._size <= _ALWAYS_DENSE:
                 matrices = np.zeros((len(right), self._size, self._size), dtype=entries.dtype)
                 matrices[:, rows, columns] = entries
+                if np.abs(values[:, self._chosen]).max(initial=0) > 10:
+                    return _without_exchanges(matrices, right.copy())
                 return np.linalg.solve(matrices, right[..., None])[..., 0]
             layout = rows.astype(np.int32), np.searchsorted(columns, np.arange(self._size + 1)).astype(np.int32)
             pairs = zip(np.ascontiguousarray(entries), right, strict=True)
-            return np.array([splu(sparse.csc_array((a, *layout), (self._size,) * 2)).solve(b) for a, b in pairs])
+            return np.array(
+                [
+                    splu(sparse.csc_array((a, *layout), (self._size,) * 2), diag_pivot_thresh=0).solve(b)
+                    for a, b in pairs
+                ]
+            )
         except (np.linalg.LinAlgError, RuntimeError):
             raise IllConditionedError from None
+
+
+def _without_exchanges(matrices: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
+    """Gaussian elimination down the diagonal. A tilt makes some entries huge, and LAPACK would pivot on those."""
+    size = right.shape[1]
+    for k in range(size):
+        if not matrices[:, k, k].all():
+            raise IllConditionedError
+        shares = matrices[:, k + 1 :, k] / matrices[:, k, k, None]
+        matrices[:, k + 1 :, k + 1 :] -= shares[..., None] * matrices[:, None, k, k + 1 :]
+        right[:, k + 1 :] -= shares * right[:, k, None]
+    for k in reversed(range(size)):
+        right[:, k] = (right[:, k] - (matrices[:, k, k + 1 :] * right[:, k + 1 :]).sum(axis=1)) / matrices[:, k, k]
+    return right

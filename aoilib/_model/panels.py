@@ -73,7 +73,7 @@ class Panels:
         """∫ exp(-st) f(t) dt, from panel ``first`` on. This is exact however fast the exponential oscillates."""
         left, right, columns = self.edges[:-1], self.edges[1:], self.coefficients.shape[2]
         first, largest = first % len(left), float(np.abs(s).max(initial=1e-300))
-        last = int(np.count_nonzero(left * s.real.min(initial=1e30) < 200))  # the rest are damped away
+        last = int(np.count_nonzero(left * s.real.min(initial=1e30) < 700))  # the rest underflow
         middle = max(first, int(np.count_nonzero(right * largest < 1)))
         # The panels near 0 are many, and one Taylor series serves for them all.
         near, far = slice(first, middle), slice(middle, max(middle, last))

@@ -73,6 +73,19 @@ class Estimate:
     def __sub__(self, other: float) -> "Estimate":
         return self + -other if isinstance(other, Real) else NotImplemented
 
+    def __mul__(self, other: float) -> "Estimate":
+        """A change of unit scales the error."""
+        if not isinstance(other, Real):
+            return NotImplemented
+        return Estimate(
+            self.value * other, self.stderr * abs(other) if other else 0 * self.value, self.caveat, self.batches
+        )
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: float) -> "Estimate":
+        return self * (1 / other) if isinstance(other, Real) else NotImplemented
+
     def __round__(self, ndigits: int | None = None) -> Any:
         return np.round(self.value, ndigits or 0) if np.ndim(self.value) else round(self.value, ndigits)
 

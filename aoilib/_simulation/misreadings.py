@@ -37,7 +37,22 @@ def misreading(
                 )
     if len(sent) >= 100 and delay == 0 and np.mean(np.diff(np.sort(sent)) == 0) > 0.75:
         return "most packets share their stamps with others and have a delay of 0: the clock is too coarse for this log"
+    for name, stamps in [("generated", sent), ("delivered", received)]:
+        if step := _shared_tick(stamps[:_SAMPLE]):
+            return (
+                f"{name} seems to be rounded to steps of {step:g}, with many packets to a step: its clock is too coarse"
+            )
     return None
+
+
+def _shared_tick(stamps: NDArray[Any]) -> float:
+    """The power of ten to which stamps were rounded, if an uneven crowd of packets shares each, and otherwise 0."""
+    values, counts = np.unique(stamps, return_counts=True)
+    if not 25 <= len(values) < len(stamps) / 4 or counts.std() < 0.1 * counts.mean():
+        return 0
+    gaps = np.diff(values).astype(float)
+    step = float(10 ** np.round(np.log10(gaps.min())))
+    return step if np.allclose(gaps / step, np.rint(gaps / step), atol=1e-3) and np.median(gaps) < 1.5 * step else 0
 
 
 def _mixed_units(generated: Floats, delivered: Floats, count: int) -> str | None:

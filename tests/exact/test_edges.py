@@ -10,6 +10,7 @@ import sympy as sp
 from examples import NEWEST_FIRST, exponential, policy_from, services
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import aoilib as aoi
 
@@ -171,6 +172,31 @@ def test_stiff_rates(other, policy):
 def test_stiff_moments_match_rational_arithmetic(policy, rates, solve):
     rounded, exact = (solve(exponential(list(map(kind, rates)), policy)) for kind in (float, sp.Rational))
     assert rounded.moment(2) == pytest.approx(float(exact.moment(2)), rel=1e-10)
+
+
+@pytest.mark.parametrize("policy", [aoi.FCFS(1), BLOCK], ids=["transform", "general"])
+def test_a_steep_tail_after_a_long_constant_time(policy):
+    age = aoi.age(aoi.System([100], aoi.Deterministic(1), policy))
+    x = np.array([2.1, 2.2, 2.3])
+    assert age.sf(x) == pytest.approx(np.exp(-100 * (x - 2)) / 101, rel=1e-4, abs=0)
+    assert age.mgf(50) == pytest.approx(math.exp(50) * (2 * math.exp(50) - 1) / 50 / 1.01, rel=1e-7)
+
+
+def test_steep_tails_in_the_general_method():
+    peak = aoi.peak_age(aoi.System([100], stats.uniform(1, 0.1), aoi.FCFS(1)))
+    x = np.array([2.25, 2.3, 2.43])
+    assert peak.sf(x) == pytest.approx((math.expm1(10) / 10) ** 2 * np.exp(-100 * (x - 2)), rel=1e-4, abs=0)
+    age = aoi.age(aoi.System([aoi.Periodic(1)], aoi.Exponential(100), aoi.LCFS()))
+    assert age.sf([1.1, 1.25]) == pytest.approx(np.exp([-10, -25]) / 100, rel=1e-4, abs=0)
+    giants = stats.rv_discrete(values=([1, 100], [0.999, 0.001]))
+    assert aoi.peak_age(aoi.System([1], giants, aoi.FCFS(1))).sf(210) == pytest.approx(1e-6 * math.exp(-10), rel=1e-4)
+
+
+def test_just_above_the_least_value_of_a_scipy_time():
+    """The peak is a gap that is uniform from 1 to 1.02, and then a service of mean 0.001."""
+    peak = aoi.peak_age(aoi.System([aoi.Renewal(stats.uniform(1, 0.02))], aoi.Exponential(1000), aoi.LCFS()))
+    t = np.array([1e-4, 0.005, 0.015])
+    assert peak.cdf(1 + t) == pytest.approx((t + np.expm1(-1000 * t) / 1000) / 0.02, abs=1e-7)
 
 
 def test_a_service_that_almost_never_finishes():

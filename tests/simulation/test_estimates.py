@@ -188,3 +188,8 @@ def test_results_pickle_and_cross_between_processes(run):
             assert repr(pool.map(ask, laws)) == repr(list(map(ask, laws)))
         assert pool.apply(aoi.Trace.age, [SMALL]).mean().value == 3
     assert pickle.loads(pickle.dumps(run.age().mean())).experiment.packets == 10**6
+
+
+def test_a_change_of_unit_scales_the_error():
+    for scaled in (1000 * aoi.Estimate(2.0, 0.5), aoi.Estimate(2.0, 0.5) / 0.001):
+        assert [scaled.value, scaled.stderr] == [2000, 500]

@@ -108,3 +108,11 @@ def test_no_false_alarm(sent, received):
 def test_an_overloaded_queue_is_no_mistake_of_units(load):
     for seed in range(20):
         aoi.sample_path(aoi.System([load], aoi.Exponential(1), aoi.FCFS()), 500, seed).trace()
+
+
+def test_one_coarse_column_warns():
+    sent = np.cumsum(np.random.default_rng(0).exponential(0.1, 20_000))
+    with pytest.warns(aoi.AccuracyWarning, match="generated seems to be rounded to steps of 1,"):
+        aoi.Trace(np.floor(sent), sent + 0.05)
+    with pytest.warns(aoi.AccuracyWarning, match="delivered seems to be rounded"):
+        aoi.Trace(sent, np.ceil(sent + 0.05))

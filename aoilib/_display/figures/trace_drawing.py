@@ -16,7 +16,8 @@ def sawtooth(trace: Trace, *, alt: str, window: tuple[float, float] | None = Non
     """Show the age over time, with its peaks and its mean.
 
     Teeth that are too many to tell apart become a band, from the lowest age to the highest.
-    ``window=(start, end)`` picks a stretch of the time axis. The mean is still that of the whole log.
+    ``window=(start, end)`` picks a stretch of the time axis, on which dates and epoch stamps count from the
+    earliest one. The mean is still that of the whole log.
     """
     if not isinstance(trace, Trace):
         raise TypeError(f"trace must be a Trace, got {type(trace).__name__}")
