@@ -22,9 +22,10 @@ class IllConditionedError(NoExactMethodError):
 
 def stationary_shares(moves: Floats) -> Floats:
     """π for the chain that goes from i to j at the rate ``moves[i, j]``."""
-    factors = _factorised(moves, np.eye(1, len(moves), len(moves) - 1)[0])  # the last pivot is never used
-    shares = np.ones(len(moves))
-    for k in reversed(range(len(moves) - 1)):
+    # The last state has nowhere further to go. If an earlier one has not, the rest are too rare for floating point.
+    factors, last = _factorised(moves, np.zeros(len(moves)))
+    shares = np.eye(1, len(moves), last)[0]
+    for k in reversed(range(last)):
         shares[k] = -shares[k + 1 :] @ factors[k + 1 :, k]
         shares[k:] /= max(shares[k], 1)
     return np.asarray(shares / shares.sum())
@@ -32,20 +33,23 @@ def stationary_shares(moves: Floats) -> Floats:
 
 def leaky_solver(moves: Floats, exits: Floats) -> Callable[[Floats], Floats]:
     """Solves A x = b, where A has -``moves`` off its diagonal, and rows that sum to ``exits``."""
-    factors, order = _factorised(moves, exits), np.arange(len(exits), dtype=np.int32)
+    factors, done = _factorised(moves, exits)
+    if done < len(exits):
+        raise IllConditionedError
+    order = np.arange(len(exits), dtype=np.int32)
     return lambda right: np.asarray(dgetrs(factors, order, right)[0])
 
 
-def _factorised(moves: Floats, exits: Floats) -> Floats:
-    """L and U in one matrix, as LAPACK packs them."""
+def _factorised(moves: Floats, exits: Floats) -> tuple[Floats, int]:
+    """L and U in one matrix, as LAPACK packs them, and the number of pivots before one that vanishes."""
     moves, exits = moves.copy(), exits.copy()
     for k in range(len(exits)):
         pivot = exits[k] + moves[k, k + 1 :].sum()
-        if not pivot > 0:
-            raise IllConditionedError
+        if not pivot > 1e-290 * moves[k + 1 :, k].max(initial=0):
+            return -moves, k
         rows = k + 1 + np.flatnonzero(moves[k + 1 :, k])
         moves[rows, k] /= pivot
         moves[rows, k + 1 :] += moves[rows, k, None] * moves[k, k + 1 :]
         exits[rows] += moves[rows, k] * exits[k]
         moves[k, k] = -pivot
-    return -moves
+    return -moves, len(exits)

@@ -8,6 +8,7 @@ Three things go wrong in a plain inversion, and each has its remedy here.
 - A small tail drowns in rounding. So the law is first tilted by exp(θx), with the θ of Chernoff's bound.
 """
 
+import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -183,14 +184,14 @@ class InvertedLaw(ABC):
         while self.converges(beyond) and beyond * self._outline.finest < 1e3:
             beyond *= 2
         edge = edge_of_convergence(self, beyond, 1e-5)
-        tilts, log_mgfs = [0.0], [0.0]
-        for share in [*2.0 ** np.arange(-8, -1), *(1 - 2.0 ** -np.arange(1, 12))] if edge else []:
-            try:
-                mgf = float(self.mgf(edge * share))
-            except NoExactMethodError:
-                break
-            if not 0 < mgf < 1e200:
-                break
-            tilts.append(edge * share)
-            log_mgfs.append(math.log(mgf) - edge * share * self._origin)
-        return np.array(tilts), np.array(log_mgfs)
+        if edge and not self._has_room_for(edge / 2):  # a long constant time makes the MGF overflow early
+            edge = next(filter(self._has_room_for, edge * 0.85 ** np.arange(4, 150)), 0.0)
+        shares = [*2.0 ** np.arange(-8, -1), *(1 - 2.0 ** -np.arange(1, 12))] if edge else []
+        tilts = np.array([0, *itertools.takewhile(self._has_room_for, edge * np.array(shares))])
+        return tilts, np.log([1, *map(self.mgf, tilts[1:])]) - tilts * self._origin
+
+    def _has_room_for(self, tilt: float) -> bool:
+        try:
+            return bool(0 < self.mgf(tilt) < 1e200)
+        except NoExactMethodError:
+            return False

@@ -78,7 +78,9 @@ def test_one_waiting_place_with_constant_service():
 
 def test_a_periodic_source_far_slower_than_its_server():
     system = aoi.System([aoi.Periodic(1000)], aoi.Exponential(1), aoi.FCFS(), loss=0.5)
-    for policy in (aoi.FCFS(), aoi.LCFS()):
+    for policy in (aoi.FCFS(), aoi.LCFS(), aoi.LCFS(False), aoi.FCFS(3)):
+        peak = aoi.peak_age(aoi.System(system.rates, system.service, policy))
+        assert peak.sf(1027) == pytest.approx(math.exp(-27), rel=1e-3, abs=0)
         age = aoi.age(aoi.System(system.rates, system.service, policy, system.loss))
         assert [age.mean(), age.sf(2500)] == pytest.approx([1501, 0.25 * (1 - 0.5 * 499 / 1000)], rel=1e-8)
 
