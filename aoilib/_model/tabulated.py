@@ -66,8 +66,10 @@ def from_density(
     narrow = np.flatnonzero(right - left <= np.maximum(narrowest, 1e-6 * right))
     masses = cdf(right[narrow]) - cdf(left[narrow])
     narrow, masses = narrow[masses > 1e-13], masses[masses > 1e-13]
-    panels.coefficients[narrow] = 0
-    panels.coefficients[narrow, 0, 0] = masses / (right - left)[narrow]
+    width = (right - left)[narrow]
+    is_blurred = (width <= narrowest) | (masses * 1e-16 * right[narrow] > 1e-11 * width)
+    panels.coefficients[narrow[is_blurred]] = 0
+    panels.coefficients[narrow, 0, 0] = masses / width
     if not abs(missing := 1 - panels.moment(0)[0]) < 1e-9:
         raise NoExactMethodError(f"a time's density integrates to {1 - missing:.10g}, and not to 1: use simulate")
     return Tabulated(np.empty(0), np.empty(0), panels)

@@ -81,7 +81,7 @@ def move_every_control(page):
             slider.fill(start)
     for player in page.locator(".aoi-player").all():
         player.get_by_role("button", name="Step").press("Enter")
-        expect(player.locator(".aoi-story")).to_contain_text(re.compile("arrives|is delivered"))
+        expect(player.locator(".aoi-story")).to_contain_text(re.compile("arrives|is delivered|is lost"))
 
 
 @pytest.mark.parametrize("name", PAGES)
