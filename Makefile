@@ -5,7 +5,7 @@ BUILD := $(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-goi
 
 # Settings such as SUBMISSIONS reach the commands through the environment, so no shell reads a file name as code.
 
-.PHONY: book test test-thorough lint lab pdf release grade solutions bench clean
+.PHONY: book test test-thorough lint lab pdf release grade solutions nbgrader-course bench clean
 
 book: .venv/.readers  ## Build the HTML book
 	$(BUILD)
@@ -43,6 +43,9 @@ grade: .venv/.readers .venv-grader/.ready  ## Mark SUBMISSIONS=folder-or-zip
 
 solutions: .venv/.readers .venv-grader/.ready  ## Check that the masters' solutions pass their own tests
 	@$(BIN)/python -m course solutions
+
+nbgrader-course: .venv/.readers  ## Write a course for nbgrader's own commands to COURSE=folder
+	@$(BIN)/python -m course nbgrader-course
 
 bench:  ## Measure speed against other tools
 	$(PYTHON) -m venv .venv-bench

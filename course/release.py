@@ -9,15 +9,18 @@ from typing import Any
 
 import nbformat
 
-from .masters import Cell, Master
+from .masters import VARIANT_NAME, Cell, Master
 
-FORMAT = 1  # of a released notebook; raise it, and keep reading the old one, if the markers change
 CODE_STUB = "# YOUR CODE HERE\nraise NotImplementedError()"
 TEXT_STUB = "YOUR ANSWER HERE"
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 # Some editors strip a cell's metadata, so each cell also says what it is on its first line.
-MARKER = re.compile(r"^\s*(?:#|\*\*)\s*(Answer|Self-check) for ([\w-]+)/([\w-]+).*\n?", re.MULTILINE)
+MARKER = re.compile(
+    r"^[ \t#*]*[#*][ \t]*(?P<kind>Answer|Self-check) for (?P<set>[\w-]+)/(?P<problem>[\w-]+)(?:/[\w-]+)?"
+    rf"(?: \(format (?P<format>\d+)(?:, variant (?P<variant>{VARIANT_NAME}))?\))?\**",
+    re.MULTILINE,
+)
 
 _HOW_TO = """\
 **How to work.** Replace each `YOUR CODE HERE`, and the `raise` below it, with your answer. Keep the first line of \
@@ -32,12 +35,16 @@ def student_notebook(master: Master, solved: bool = False) -> Any:
     cells.insert(1, nbformat.v4.new_markdown_cell(_HOW_TO))
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
-    stamp = {"format": FORMAT, "set": master.name, "parameters": master.parameters}
+    stamp = {"format": master.format, "set": master.name, "parameters": master.parameters}
+    if master.format > 1:
+        stamp |= {"variant": master.variant, "models": master.models}
     return nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": KERNEL, "aoilib": stamp})
 
 
 def _student_cell(master: Master, cell: Cell, solved: bool) -> Any:
-    name = f"{master.name}/{cell.problem}"
+    name = "/".join(filter(None, [master.name, cell.problem, cell.part]))
+    if master.format > 1 and cell.role != "test":
+        name += f" (format {master.format}{f', variant {master.variant}' if master.variant else ''})"
     match cell.role:
         case "text":
             return nbformat.v4.new_markdown_cell(cell.source)
@@ -48,9 +55,8 @@ def _student_cell(master: Master, cell: Cell, solved: bool) -> Any:
                 f"# Answer for {name}\n{cell.source if solved else cell.without_secrets(CODE_STUB)}"
             )
         case "test":
-            new = nbformat.v4.new_code_cell(
-                f"# Self-check for {name}\n{cell.without_secrets()}\nprint('So far so good.')"
-            )
+            verdict = f"So far so good. Not checked here: {cell.unchecked}" if cell.unchecked else "So far so good."
+            new = nbformat.v4.new_code_cell(f"# Self-check for {name}\n{cell.without_secrets()}\nprint({verdict!r})")
             new.metadata["editable"] = False
         case "written":
             new = nbformat.v4.new_markdown_cell(
@@ -63,7 +69,7 @@ def _student_cell(master: Master, cell: Cell, solved: bool) -> Any:
 def nbgrader_metadata(master: Master, cell: Cell) -> dict[str, Any]:
     return {
         "schema_version": 3,
-        "grade_id": f"{master.name}--{cell.problem}--{cell.role}",
+        "grade_id": "--".join(filter(None, [master.name, cell.problem, cell.role, cell.part])),
         "solution": cell.role != "test",
         "grade": cell.role != "answer",
         "locked": cell.role == "test",

@@ -61,7 +61,7 @@ def _cell(cell: dict[str, Any]) -> _Cell:
     source = "".join(cell.get("source") or "").replace("\r\n", "\n").encode("utf-8", "replace").decode().strip()
     is_code = cell["cell_type"] == "code"
     if marker := MARKER.search(source):
-        role = "test" if marker[1] == "Self-check" else "answer" if is_code else "written"
+        role = "test" if marker["kind"] == "Self-check" else "answer" if is_code else "written"
         return _Cell(is_code, source, marker[2], marker[3], role)
     grade_id = ((cell.get("metadata") or {}).get("nbgrader") or {}).get("grade_id", "")
     label = re.fullmatch(r"(.+)--(.+)--(answer|test|written)", str(grade_id))
