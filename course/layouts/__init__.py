@@ -1,0 +1,1 @@
+"""How course sites, and people, lay out what a class handed in."""
