@@ -1,22 +1,15 @@
 """The gradebook: a CSV file with a row for each student and problem, which an instructor may edit."""
 
-import csv
-import io
-import math
-import re
-from collections.abc import Iterable, Sequence
+import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .code_pages import is_garbling_of
 from .errors import CourseError
+from .spreadsheet import Key, heading, is_conversion_of, read_number, read_table, write_table
 
 COLUMNS = ("student", "set", "problem", "out_of", "auto", "by_hand", "mark", "note", "comment")
-
-# A spreadsheet reads text that starts like this as a formula. An apostrophe in front keeps it text.
-_NEEDS_GUARD = re.compile(r"'*[=+\-@\t\r]")
-
-# What a spreadsheet's plain "CSV" may mean, by country and system. The file does not say which.
-_CODE_PAGES = (*(f"cp{number}" for number in (874, 932, 936, 949, 950, *range(1250, 1259))), "mac_roman")
 
 
 @dataclass
@@ -30,6 +23,7 @@ class Mark:
     by_hand: float | None = None
     comment: str = ""
     extra: dict[str, str] = field(default_factory=dict)  # columns that the instructor added
+    typed: float | None = field(default=None, compare=False)  # what the column `mark` held when it was read
 
     @property
     def value(self) -> float | None:
@@ -39,61 +33,96 @@ class Mark:
 Gradebook = dict[tuple[str, str, str], Mark]
 
 
-def read_marks(file: Path) -> Gradebook:
-    """It accepts what spreadsheets save: semicolons or tabs, decimal commas, and their encodings."""
+def read_marks(file: Path, known_names: Collection[str] = ()) -> Gradebook:
+    """``known_names`` are the students as the grader knows them. They settle a code page, and expose a damaged name."""
     if not file.exists():
         return {}
-    text = _decoded(file.read_bytes())
-    text = re.sub(r"\Asep=.\r?\n", "", text)
-    reader = csv.DictReader(
-        io.StringIO(text, newline=""), delimiter=max(",;\t", key=text.partition("\n")[0].count), restval=""
-    )
-    if missing := [column for column in COLUMNS if column not in (reader.fieldnames or [])]:
-        raise CourseError(
-            f"{file} has lost its column {missing[0]!r}. Restore it, or move the file away to start afresh."
-        )
+    table = read_table(file, COLUMNS, known_names)
+    own = {column: _spelling(column, table.columns, file) for column in COLUMNS}
+    names = {_composed(name): name for name in known_names}
     book: Gradebook = {}
-    for raw in reader:
-        where = f"Line {reader.line_num} of {file}"
-        if any(raw.pop(None, None) or []):
-            raise CourseError(f"{where} has too many fields. Put quotes round any text with a comma in it.")
-        row = {column: _unguarded(value) for column, value in raw.items()}
-        if not "".join(row.values()).strip():
-            continue
-        key = (row["student"].strip(), row["set"].strip(), row["problem"].strip())
-        if not all(key):
-            raise CourseError(f"{where} must name a student, a set and a problem. Keep other rows in another file.")
-        out_of, auto, by_hand = (_number(row[column], f"{where}: {column}") for column in ("out_of", "auto", "by_hand"))
-        if out_of is None or not 0 <= (by_hand or 0) <= out_of:
-            raise CourseError(
-                f"{where}: by_hand must be from 0 to {row['out_of'] or 'out_of'}, got {row['by_hand']!r}."
-            )
+    lines: dict[tuple[str, str, str], int] = {}
+    for line, cells in table.rows:
+        where = f"Line {line} of {file}"
+        mark = _mark({column: cells[spelling] for column, spelling in own.items()}, where)
+        mark.student = names.get(mark.student, mark.student)
+        mark.extra = {column: text for column, text in cells.items() if column not in own.values()}
+        key = (mark.student, mark.set_name, mark.problem)
         if key in book:
-            raise CourseError(f"{where} repeats an earlier row for {', '.join(key)}.")
-        extra = {column: value for column, value in row.items() if column not in COLUMNS}
-        book[key] = Mark(*key, out_of, auto, row["note"], by_hand, row["comment"], extra)
+            raise CourseError(f"{where} repeats line {lines[key]}, the row for {', '.join(key)}.")
+        book[key], lines[key] = mark, line
+    _require_intact_names(lines, set(known_names), file)
+    _require_one_spelling(lines, file)
     return book
 
 
-def require_intact_names(book: Gradebook, students: Iterable[str], file: Path) -> None:
-    """A name that a spreadsheet garbled would pass for another student, and take the marks by hand with it."""
-    known, present = {mark.student for mark in book.values()}, set(students)
-    for name in sorted(present - known):
-        spellings = {name.encode(page, "replace").decode("cp1252", "replace") for page in _CODE_PAGES}
-        if garbled := spellings & (known - present):
+def _spelling(column: str, columns: list[str], file: Path) -> str:
+    """The instructor may have added a column "Mark" beside our "mark"."""
+    found = [column] if column in columns else [name for name in columns if heading(name) == heading(column)]
+    if not found:
+        raise CourseError(f"{file} has lost its column {column!r}. Restore it, or move the file away to start afresh.")
+    if len(found) > 1 or any(name.startswith(f"{found[0]} (column ") for name in columns):
+        raise CourseError(f"{file} has two columns called {column!r}. Rename the one that you added.")
+    return found[0]
+
+
+def _composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text).strip()
+
+
+def _mark(row: dict[str, str], where: str) -> Mark:
+    student, set_name, problem = (_composed(row[column]) for column in ("student", "set", "problem"))
+    if not (student and set_name and problem):
+        raise CourseError(f"{where} must name a student, a set and a problem. Keep other rows in another file.")
+    out_of, auto, by_hand, typed = (
+        read_number(row[column], f"{where}: {column}") for column in ("out_of", "auto", "by_hand", "mark")
+    )
+    if out_of is None:
+        raise CourseError(f"{where}: out_of must be a number, and is empty.")
+    for column, number in (("by_hand", by_hand), ("mark", None if typed == auto else typed)):
+        if not 0 <= (number or 0) <= out_of:
+            raise CourseError(f"{where}: {column} must be from 0 to {out_of:g}, got {row[column]!r}.")
+    return Mark(student, set_name, problem, out_of, auto, row["note"], by_hand, row["comment"], typed=typed)
+
+
+def _require_intact_names(lines: dict[tuple[str, str, str], int], known: set[str], file: Path) -> None:
+    """A name that a spreadsheet changed would pass for another student, and take the marks by hand with it."""
+    first_lines = {student: line for (student, _, _), line in reversed(lines.items())}
+    for stranger in sorted(first_lines.keys() - known):
+        for name in sorted(known - first_lines.keys()):
+            found = f"Line {first_lines[stranger]} of {file} has {stranger!r} where the submissions have {name!r}"
+            if is_garbling_of(name, stranger):
+                raise CourseError(
+                    f'{found}: its encoding has damaged the name. Correct the name, and save the file as "CSV UTF-8".'
+                )
+            if is_conversion_of(name, stranger):
+                raise CourseError(
+                    f"{found}: a spreadsheet took it for a number or a date. "
+                    "Type it again in each of its rows, with an apostrophe in front."
+                )
+
+
+def _require_one_spelling(lines: dict[tuple[str, str, str], int], file: Path) -> None:
+    """A row for "Idle", where the others have "idle", would be counted beside the one that grading puts back."""
+    first: dict[tuple[str, str], tuple[str, str, int]] = {}
+    for (student, set_name, problem), line in lines.items():
+        *other, other_line = first.setdefault((_folded(set_name), _folded(problem)), (set_name, problem, line))
+        if (student, *other) not in lines:
             raise CourseError(
-                f"{file} has {min(garbled)!r} where the submissions have {name!r}: its encoding has damaged the name. "
-                'Correct the name, and save the file as "CSV UTF-8".'
+                f"Line {line} of {file} has {set_name}/{problem}, and line {other_line} has {other[0]}/{other[1]}. "
+                "Spell them as the problem set does."
             )
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
 def write_marks(book: Gradebook, file: Path) -> None:
     added = list(dict.fromkeys(column for mark in book.values() for column in mark.extra))
     rows = [
         [
-            m.student,
-            m.set_name,
-            m.problem,
+            *map(Key, (m.student, m.set_name, m.problem)),
             m.out_of,
             m.auto,
             m.by_hand,
@@ -104,17 +133,7 @@ def write_marks(book: Gradebook, file: Path) -> None:
         ]
         for m in sorted(book.values(), key=lambda mark: (mark.set_name, mark.student.casefold(), mark.student))
     ]
-    _write([[*COLUMNS, *added], *rows], file)
-
-
-def write_totals(book: Gradebook, file: Path) -> None:
-    rows = []
-    for (student, set_name), marks in by_submission(book).items():
-        waiting = sum(mark.value is None for mark in marks)
-        notes = {mark.note for mark in marks}
-        note = f"{waiting} still to be marked by hand" if waiting else notes.pop() if len(notes) == 1 else ""
-        rows.append([student, set_name, sum(m.value or 0 for m in marks), sum(m.out_of for m in marks), note])
-    _write([["student", "set", "total", "out_of", "note"], *rows], file)
+    write_table([[*COLUMNS, *added], *rows], file)
 
 
 def by_submission(book: Gradebook) -> dict[tuple[str, str], list[Mark]]:
@@ -122,44 +141,3 @@ def by_submission(book: Gradebook) -> dict[tuple[str, str], list[Mark]]:
     for mark in book.values():
         groups.setdefault((mark.student, mark.set_name), []).append(mark)
     return dict(sorted(groups.items()))
-
-
-def _write(rows: Iterable[Sequence[object]], file: Path) -> None:
-    draft = file.with_suffix(".new")  # so that a failure half way cannot destroy the marks
-    with draft.open("w", encoding="utf-8-sig", newline="") as stream:
-        csv.writer(stream).writerows([_field(value) for value in row] for row in rows)
-    try:
-        draft.replace(file)
-    except PermissionError:
-        raise CourseError(f"{file} is open in another program. Close it, and grade again.") from None
-
-
-def _field(value: object) -> str:
-    if isinstance(value, str):
-        # A spreadsheet would also turn the student 007 into 7.
-        return f"'{value}" if _NEEDS_GUARD.match(value) or re.fullmatch(r"'*(0\d+|\d{12,})", value) else value
-    return "" if value is None else f"{value:g}"
-
-
-def _unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _field(text[1:]) == text else text
-
-
-def _number(text: str, where: str) -> float | None:
-    if not text.strip():
-        return None
-    try:
-        if math.isfinite(number := float(text.replace(",", "."))):
-            return number
-    except ValueError:
-        pass
-    raise CourseError(f"{where} must be a number or empty, got {text!r}.")
-
-
-def _decoded(data: bytes) -> str:
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return data.decode("utf-16")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
