@@ -32,6 +32,10 @@ class Key(str):
     """Text that names a row, which a spreadsheet must not take for a date or a number."""
 
 
+class Verbatim(str):
+    """Text that a course site must get back as it gave it."""
+
+
 class Row(NamedTuple):
     line: int
     cells: dict[str, str]  # by column
@@ -143,6 +147,8 @@ def _has_text(cells: Iterable[str]) -> bool:
 
 
 def _field(value: object) -> str:
+    if isinstance(value, Verbatim):
+        return value
     if not isinstance(value, str):
         return "" if value is None else f"{value:g}"
     # A spreadsheet would also turn the student 007 into 7, and the group 1-2 into a day.
