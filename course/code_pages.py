@@ -28,25 +28,31 @@ _WESTERN_ALPHABETS = (
     "äöüßéë",
     "åäöé",
     "åæøé",
-    "äöüõšž",
+    "äöšž",
 )
 _SIGNS = "\xa0‘’“”„«»–—…•€£§©®™°±²³µ·¼½¾×÷¿¡ºª´"
-_VOWEL = "[aeiouyáéíóúý]"
+_VOWEL, _CONSONANT, _LETTER, _ACCENTED = "[aeiouyáéíóúý]", "[b-df-hj-np-tv-xz]", r"[^\W\d_]", "[À-ÖØ-öø-ÿ]"
 # Other code pages, read as Windows-1252, put its letters and signs where no Western language has them.
+_OTHER_SCRIPTS = (
+    rf"{_ACCENTED}{{3}}|\b{_ACCENTED}{{2}}\b|\b[âãçêëîñûšž]\b",
+    rf"{_ACCENTED}[°±µ·¼½¾×÷¿¡£§©®]|[°±²³µ·¼½¾×÷¿¡£§©®]{_ACCENTED}(?![a-z])|[°±³µ·¼½¾×÷£§©®]{{2}}",
+)
+_CENTRAL_EUROPEAN = (
+    rf"[£§©®¼¾³ºª]{_LETTER}|{_LETTER}[£§¼¾¿¡]|{_LETTER}{{2}}³|{_LETTER}{{3}}[ºª]",
+    rf"è{_VOWEL}|[aei]è\b|[aeiouy]è{_CONSONANT}[aiouyáíéýì](?![a-z])|èn[iíýáéo]|\bè(?!re|ss|\b)|[ae]è{_CONSONANT}",
+    r"ì(?!\b|a)|[bmnpvz]ì\b|(?<!o)ù\w|[dklmnstv]ù\b|ò[aeou]|eò\b",
+    r"ø[aiíáéì]|[bpt]øe|[aeiouy]æ|æ[aeiou]",
+    r"ê(?![tmlcnvqs]|pe|\b)|(?:si|[bdjnr])ê\b|œ(?![uidt])",
+    rf"ñ(?!{_VOWEL})|õ(?!e)|ã(?![oesz]|\b)|(?<![mhçfs])ã\b",
+)
+_BALTIC = (rf"ç(?![aouãõâ]|\b)|â(?![bcglmnpt])|î(?![lmnt])|û(?![clmrt]|\b)|(?<!d)û\b|iø|{_CONSONANT}[ëï]",)
+_MACINTOSH = (
+    rf"{_LETTER}[‘„]|•{_LETTER}|{_LETTER}[…“«»™]{_LETTER}|{_CONSONANT}š|[aiu]–[aeio]|i—n|\b[b-hj-z]—\w",
+    rf"{_LETTER}{{3}}(?<!qu|ll|st|nt|rd|ez)’(?!(?:[stdm]|ll|re|ve)\b){_LETTER}|\b[bfghkpv-z]’(?!s\b){_LETTER}",
+)
 _NOT_WESTERN = re.compile(
-    rf"""
-    (?i:[à-öø-ÿ]{{3}} | \b[à-öø-ÿ]{{2}}\b)
-    | [a-zß-öø-ÿ][À-ÖØ-ÞŠŽŒŸ] | \b[A-Z][À-ÖØ-ÞŠŽŒŸ][a-z] | \b[ŠŽšž]\b
-    | [£§©®¼¾³ºª•][^\W\d] | [^\W\d][£§¼¾¿¡‘„] | [^\W\d]{{2}}[³] | [a-z]{{3}}[ºª] | [a-z][…“«»™][a-z]
-    | [°±²³µ·¼½¾×÷¿¡£§©®][À-ÖØ-öø-ÿ](?![a-z]) | [À-ÖØ-öø-ÿ][°±µ·¼½¾×÷¿¡£§©®] | [°±³µ·¼½¾×÷£§©®]{{2}}
-    | (?i:
-        è{_VOWEL} | [ae]è\b | iè\b | [aeiouy]è[^\W\d][aiouyáíéýì](?![a-z]) | èn[ěìíýáé]
-        | ì(?!\b|a) | [bmnpvz]ì\b | (?<!o)ù\w | [dklmnstv]ù\b | ò[aeu] | ï\b
-        | ø[aiíáéì] | [bpt]øe | \w[iyaeo]æ\b | æ[aeiou] | ê[dk] | (?:si|j|[bdlnr])ê\b
-        | ñ(?!{_VOWEL}) | õ(?![eõiu]) | ã(?![oes]|\b) | (?<!m)(?<!h)(?<!ç)(?<!f)(?<!l)ã\b | œ(?![uidn]) | û\b(?<!dû)
-    )
-    """,
-    re.VERBOSE,
+    r"[a-zß-öø-ÿ][À-ÖØ-ÞŠŒŸ]|\b[A-Z][À-ÖØ-ÞŠŒŸ][a-z]|Ž|"
+    f"(?i:{'|'.join([*_OTHER_SCRIPTS, *_CENTRAL_EUROPEAN, *_BALTIC, *_MACINTOSH])})"
 )
 
 

@@ -108,7 +108,7 @@ def read_roster(file: Path, known_names: Collection[str] = ()) -> Roster:
             "and may have ID, Username and Email."
         )
     site = next((site for site, columns in _SITE_COLUMNS.items() if headings & set(map(heading, columns))), "")
-    if any(heading(row.cells[table.columns[0]]) == "pointspossible" for row in table.rows[:2]):
+    if any(heading(text) == "pointspossible" for row in table.rows[:2] for text in row.cells.values()):
         site = "Canvas"
     people: dict[Person, int] = {}
     for row in table.rows:
@@ -149,8 +149,8 @@ def _person(row: Row, site: str, file: Path) -> Person | None:
         participant[1] if participant else "",
         cells,
     )
-    is_identified = person.id or person.email or person.participant
-    is_summary = heading(next(filter(None, row.cells.values()), "")) in _NOBODY
+    is_identified = heading(person.id) or person.email or person.participant
+    is_summary = not _NOBODY.isdisjoint(map(heading, (name, next(filter(None, row.cells.values()), ""))))
     is_staff = all(_STAFF.fullmatch(role.strip()) for role in fact("role").split(","))
     is_dummy = (site == "Canvas" and name == "Test Student") or username.endswith("_previewuser")
     if is_summary or is_staff or is_dummy or not (is_identified or heading(name)):

@@ -91,19 +91,19 @@ It’s “close” – but… no—really|µ² ± ½, 3×4, 5 €, 20°, x³, 1�
 
 FOREIGN = {
     "cp1250": "Łukasz|Wałęsa|Michał|Dvořák|Černý|Kovač|Petrović|dobře|výborně|błąd|Erdős|točno"
-    "|Ştefan|foarte bună|część",
+    "|Ştefan|foarte bună|język|član|część",
     "cp1251": "Иван|Да|хорошо, но мало",
     "cp1253": "Νίκος|καλά",
     "cp1254": "Yılmaz|Şahin|Doğan|güzel çalışma",
     "cp1255": "שלום",
     "cp1256": "محمد",
-    "cp1257": "Bērziņš|Žemaitė|ačiū",
+    "cp1257": "Bērziņš|Žemaitė|ačiū|klasė|svarīgi",
     "cp874": "ดีมาก",
     "cp932": "田中|よい",
     "cp936": "李明|好|很好",
     "cp949": "김민수",
     "cp950": "陳大文",
-    "mac_roman": "Zoë|José|Müller|très|It’s",
+    "mac_roman": "Zoë|José|Müller|très|It’s|schön|solución|López|español|García|écrire",
 }
 
 

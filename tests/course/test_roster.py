@@ -35,6 +35,7 @@ EXPORTS = {
     "plain": "Class list\n\nNAME; Id; E-mail\nAnn  Lee; 0071;\nZoë Müller; 0072;\nTotal; 2;",
     "name and surname": "Name,Surname,Student number\nAnn,Lee,0071\nZoë,Müller,0072",
     "Canvas": CANVAS,
+    "reordered": "Set 1,SIS User ID,Student\n20,,Points Possible\n,0071,Ann Lee\n3,0072,Zoë Müller",
 }
 
 
