@@ -39,13 +39,13 @@ _OTHER_SCRIPTS = (
 )
 _CENTRAL_EUROPEAN = (
     rf"[£§©®¼¾³ºª]{_LETTER}|{_LETTER}[£§¼¾¿¡]|{_LETTER}{{2}}³|{_LETTER}{{3}}[ºª]",
-    rf"è{_VOWEL}|[aei]è\b|[aeiouy]è{_CONSONANT}[aiouyáíéýì](?![a-z])|èn[iíýáéo]|\bè(?!re|ss|\b)|[ae]è{_CONSONANT}",
+    rf"è{_VOWEL}|[aei]è\b|[aeiouy]è{_CONSONANT}[aiouyáíéýì](?![a-z])|èn[iíýáéo]|\bè(?!re|ss|x|\b)|[ae]è{_CONSONANT}",
     r"ì(?!\b|a)|[bmnpvz]ì\b|(?<!o)ù\w|[dklmnstv]ù\b|ò[aeou]|eò\b",
     r"ø[aiíáéì]|[bpt]øe|[aeiouy]æ|æ[aeiou]",
     r"ê(?![tmlcnvqs]|pe|\b)|(?:si|[bdjnr])ê\b|œ(?![uidt])",
     rf"ñ(?!{_VOWEL})|õ(?!e)|ã(?![oesz]|\b)|(?<![mhçfs])ã\b",
 )
-_BALTIC = (rf"ç(?![aouãõâ]|\b)|â(?![bcglmnpt])|î(?![lmnt])|û(?![clmrt]|\b)|(?<!d)û\b|iø|{_CONSONANT}[ëï]",)
+_BALTIC = (rf"ç(?![aouáãõâó]|\b)|â(?![bcglmnpt])|î(?![lmnt])|û(?![clmrt]|\b)|(?<!d)û\b|iø|{_CONSONANT}[ëï]",)
 _MACINTOSH = (
     rf"{_LETTER}[‘„]|•{_LETTER}|{_LETTER}[…“«»™]{_LETTER}|{_CONSONANT}š|[aiu]–[aeio]|i—n|\b[b-hj-z]—\w",
     rf"{_LETTER}{{3}}(?<!qu|ll|st|nt|rd|ez)’(?!(?:[stdm]|ll|re|ve)\b){_LETTER}|\b[bfghkpv-z]’(?!s\b){_LETTER}",

@@ -82,8 +82,8 @@ def test_the_mark_column_is_read(cells, typed, read):
 
 WESTERN = """\
 Très bien, déjà vu à côté|Où est le problème ? Ça coûte, dû à l’œuvre créée|Hélène Lefèvre|François|Noël Anaïs
-Größe, schön, Übung
-Jürgen Weiß|¿Por qué? ¡Muy bien, señor!|José Núñez|Íñigo Ibáñez|Atenção, você não põe a solução amanhã|João Gonçalves
+João Gonçalves|Größe, schön, Übung
+Jürgen Weiß|¿Por qué? ¡Muy bien, señor!|José Núñez|Íñigo Ibáñez|Atenção, você não põe a solução amanhã|inalcançável
 È così, però più perché cioè|Niccolò
 Søren Kjærgaard|Bjørn Ødegård|Åsa Lindström|Väinö Hämäläinen|Hyvää työtä|Zoë|coëfficiënt
 It’s “close” – but… no—really|µ² ± ½, 3×4, 5 €, 20°, x³, 1º, §2|Pollaczek–Khinchine

@@ -105,6 +105,7 @@ def test_nbgrader_releases_our_own_notebook_and_no_secret(small):
     assert (released.metadata.aoilib, released.metadata.kernelspec) == (ours.metadata.aoilib, ours.metadata.kernelspec)
 
 
+@pytest.mark.thorough
 def test_nbgrader_gives_each_answer_its_points(small):
     _, course, released = small
     answers = {"warned": "import warnings; warnings.warn('!'); return x + x", "half": "return 2 * abs(x)"}
