@@ -7,6 +7,7 @@ import numpy as np
 import sympy as sp
 
 from ._model.numbers import to_exact
+from ._simulation.estimate import Estimate
 
 __all__ = ["close", "evaluate"]
 
@@ -14,6 +15,7 @@ __all__ = ["close", "evaluate"]
 def evaluate(answer: Any, /, **values: float) -> float:
     """The value of a formula, with symbols matched by name. It is NaN if that is not a real number.
 
+    A one-element array or an ``Estimate`` stands for its value.
     ``lam`` stands for a symbol called "lambda", and underscores are ignored.
     Where the formula is 0/0 or ∞ − ∞, its limit is returned, if it has one.
 
@@ -22,6 +24,8 @@ def evaluate(answer: Any, /, **values: float) -> float:
     >>> evaluate(sp.sympify("(exp(3*s) - 1)/s"), s=0)
     3.0
     """
+    if isinstance(answer, Estimate | np.ndarray | sp.MatrixBase) and np.size(np.asarray(answer)) == 1:
+        answer = np.asarray(answer).item()
     if isinstance(answer, bool) or not isinstance(answer, int | float | np.number | sp.Expr):
         return math.nan
     formula = sp.sympify(answer)
@@ -60,6 +64,8 @@ def _plain(name: str) -> str:
 def close(answer: Any, expected: Any, rtol: float = 1e-6) -> bool:
     """Whether a number, or each of a list of numbers, is within the relative tolerance ``rtol``.
 
+    A one-element array or an ``Estimate`` stands for its value.
+
     >>> close([0.1 + 0.2, 1], [0.3, 1]), close(None, 0.3)
     (True, False)
     """
@@ -67,4 +73,5 @@ def close(answer: Any, expected: Any, rtol: float = 1e-6) -> bool:
         given, wanted = np.asarray(answer, dtype=float), np.asarray(expected, dtype=float)
     except (TypeError, ValueError):
         return False
-    return given.shape == wanted.shape and bool(np.allclose(given, wanted, rtol=rtol, atol=1e-12))
+    is_alike = given.shape == wanted.shape or given.size == wanted.size == 1
+    return is_alike and bool(np.allclose(given, wanted, rtol=rtol, atol=1e-12))

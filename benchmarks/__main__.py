@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-PARTS = ("simulator", "solver", "links", "logs", "player", "book")
+PARTS = ("simulator", "solver", "links", "logs", "player", "grading", "book")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

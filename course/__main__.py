@@ -1,15 +1,17 @@
-"""The commands behind ``make release``, ``make grade`` and ``make solutions``."""
+"""The commands behind ``make release``, ``grade``, ``solutions`` and ``nbgrader-course``."""
 
 import argparse
 import os
 import sys
 from pathlib import Path
 
-from .autograde import Limits
 from .errors import CourseError
-from .grade import grade, grade_solutions
+from .grade import grade
 from .masters import load_masters
+from .nbgrader_course import write_course
 from .release import release
+from .running import Limits
+from .solutions import prove
 
 
 def _setting(name: str, default: str = "") -> str:
@@ -26,29 +28,35 @@ def _limit(name: str, default: int) -> int:
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="python -m course",
-        epilog="Settings come from the environment: SUBMISSIONS, SET, MASTERS, GRADES, CELL_SECONDS and MEGABYTES.",
+        epilog="Settings come from the environment: SUBMISSIONS, ROSTER, SET, VARIANT, MASTERS, GRADES, COURSE, "
+        "CELL_SECONDS and MEGABYTES.",
     )
-    parser.add_argument("command", choices=["release", "grade", "solutions"])
+    parser.add_argument("command", choices=["release", "grade", "solutions", "nbgrader-course"])
     command = parser.parse_args().command
-    folder, only = Path(_setting("MASTERS", "assignments")), _setting("SET")
-    chosen = load_masters(folder, only)
-    if command == "release":
-        for file in release(chosen, Path("_build", "assignments")):
-            print(f"Wrote {file}")
-        return
+    folder, only, variant = Path(_setting("MASTERS", "assignments")), _setting("SET"), _setting("VARIANT")
+    chosen = load_masters(folder, only, variant)
+    if variant and (plain := [name for name, master in chosen.items() if not master.variant]):
+        print(f"Warning: VARIANT changes nothing in a master that has no models: {', '.join(plain)}.")
     limits = Limits(_limit("CELL_SECONDS", Limits.seconds), _limit("MEGABYTES", Limits.megabytes))
-    if command == "solutions":
-        grade_solutions(chosen, limits)
-        print("Every solution passes its tests.")
-        return
-    if not (source := _setting("SUBMISSIONS")):
-        raise CourseError("Say where the submissions are: make grade SUBMISSIONS=folder-or-zip")
-    grades = Path(_setting("GRADES", "grades"))
-    print("Grading runs the students' code, with your permissions. The instructor's page says how to isolate it.")
-    book = grade(load_masters(folder), Path(source), grades, only, limits)
-    print(f"The marks are in {grades / 'marks.csv'}, and the feedback is in {grades / 'feedback'}.")
-    if waiting := sum(mark.value is None for mark in book.values()):
-        print(f"Written answers still to mark: {waiting}. See {grades / 'written-*.html'}, and fill in by_hand.")
+    match command:
+        case "release":
+            for file in release(chosen, Path("_build", "assignments")):
+                print(f"Wrote {file}")
+        case "nbgrader-course":
+            write_course(chosen, course := Path(_setting("COURSE", "nbgrader-course")))
+            print(f"The course is in {course}. It holds the solutions.")
+        case "solutions":
+            prove(chosen, limits)
+            print("Every solution passes its tests, and every listed wrong answer fails a self-check.")
+        case "grade":
+            if not (source := _setting("SUBMISSIONS")):
+                raise CourseError("Say where the submissions are: make grade SUBMISSIONS=folder-or-zip")
+            print(
+                "Grading runs the students' code, with your permissions. The instructors' page says how to isolate it."
+            )
+            roster = Path(given) if (given := _setting("ROSTER")) else None
+            masters = load_masters(folder, variant=variant)
+            grade(masters, Path(source), Path(_setting("GRADES", "grades")), only, limits, roster)
 
 
 if __name__ == "__main__":

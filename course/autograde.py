@@ -1,50 +1,15 @@
-"""Runs a student's answers against the master's own tests, in a process of their own."""
+"""Scores a student's answers with the master's own tests, and says why points were lost."""
 
 import builtins
-import contextlib
-import hashlib
-import json
-import os
-import subprocess
-import sys
-import tempfile
-import textwrap
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import nbformat
-import psutil
-
-import aoilib
-from publishing.fingerprint import fingerprint
-
-from .errors import CourseError
+from . import plans, statements
 from .masters import Cell
-from .release import KERNEL, nbgrader_metadata
+from .running import FAULTS, Limits, Outcome, run
 from .submission import Submission
 
-_WORKER = Path(__file__).with_name("worker.py")
-_GRADER = Path(__file__).parents[1] / ".venv-grader"
-
-# Output is discarded: nbgrader fails a test that merely prints a warning, and a loop can print without end.
-_PREAMBLE = """\
-import os as _os, sys as _sys
-_sys.stdout = _sys.stderr = open(_os.devnull, "w")
-_os.chdir({folder!r})
-"""
-_FAULTS = {
-    "CellTimeoutError": "ran for more than {seconds} seconds, and was stopped",
-    "KeyboardInterrupt": "ran for more than {seconds} seconds, and was stopped",
-    "MemoryError": "ran out of memory",
-    "KernelDied": "crashed or ended Python",
-}
-
-
-@dataclass(frozen=True)
-class Limits:
-    seconds: int = 30  # for each cell
-    megabytes: int = 2048
+_Run = list[tuple[plans.Step, Outcome]]
 
 
 class Result(NamedTuple):
@@ -52,106 +17,86 @@ class Result(NamedTuple):
     note: str
 
 
-def require_grader() -> Path:
-    for python in (_GRADER / "bin" / "python", _GRADER / "Scripts" / "python.exe"):
-        if python.exists():
-            return python
-    raise CourseError(f"nbgrader's environment, {_GRADER}, is missing. `make grade` creates it.")
+class Marking(NamedTuple):
+    results: dict[str, Result]  # for each tested problem
+    notes: list[str]  # on the whole notebook
+    doubts: list[str]  # for the instructor
 
 
-def autograde(work: Submission, limits: Limits, cache: Path) -> dict[str, Result]:
-    """The result of each tested problem. A run that met no limit is remembered in ``cache``."""
-    cells = _cells_to_run(work)
-    key = hashlib.sha256(json.dumps([fingerprint(), [(c.source, c.metadata) for c in cells]]).encode()).hexdigest()
-    saved = cache / f"{key}.json"
-    try:
-        outcomes = json.loads(saved.read_text())
-    except (OSError, ValueError):
-        outcomes = _execute(cells, limits)
-        if not any(outcome["error"] in _FAULTS for outcome in outcomes):
-            cache.mkdir(parents=True, exist_ok=True)
-            saved.write_text(json.dumps(outcomes))
-    results = {}
-    for test in (cell for cell in work.master.graded if cell.role == "test"):
-        own = [
-            outcome
-            for cell, outcome in zip(cells, outcomes, strict=True)
-            if cell.metadata.get("problem") == test.problem
-        ]
-        results[test.problem] = Result(own[-1]["points"], _explain(work, test, own, limits))
-    return results
+def autograde(work: Submission, limits: Limits, cache: Path) -> Marking:
+    """The notebook is run in order. An answer that fails there, perhaps through other code, is then run alone."""
+
+    def carry_out(steps: list[plans.Step]) -> _Run:
+        return list(zip(steps, run(steps, work, limits, cache), strict=True))
+
+    problems = [problem for problem in work.master.problems if not problem.is_written]
+    first = carry_out(plans.in_order(work))
+    runs = {problem.name: _of(first, problem.name) for problem in problems}
+    lost = [problem.name for problem in problems if _points(runs[problem.name]) < problem.points]
+    second = carry_out(plans.alone(work, [name for name in lost if _deserves_another(work, name, runs[name])]))
+    runs |= {name: own for name in lost if _points(own := _of(second, name)) > _points(runs[name])}
+
+    scratch = {_fault([(step, outcome)], limits) for step, outcome in first if step.is_scratch} - {""}
+    notes = [f"a cell of the student's own {fault}" for fault in sorted(scratch)]
+    doubts = [f"{note.capitalize()}. The answers were marked without it." for note in notes]
+    for name in lost:
+        failed = [(step, outcome) for step, outcome in runs[name] if not outcome.points]
+        if any(step.test for step, _ in failed) and (fault := _fault(failed, limits)):
+            doubts.append(f"The code for {name} {fault}. CELL_SECONDS and MEGABYTES set the limits.")
+        elif missing := [o.message for step, o in failed if o.error == "ModuleNotFoundError" and not step.test]:
+            doubts.append(f"The code for {name} needs what was not handed in or installed: {missing[0][:80]}.")
+    results = {name: Result(_points(own), _explain(work, name, own, limits)) for name, own in runs.items()}
+    return Marking(results, notes, doubts)
 
 
-def _cells_to_run(work: Submission) -> list[Any]:
-    """The master's set-up and tests, around the student's own code. Nothing else of theirs is used."""
-    cells = []
-    for cell in work.master.cells:
-        if cell.role == "setup":
-            cells.append(nbformat.v4.new_code_cell(cell.source))
-        for source in work.code.get((cell.problem, cell.role), []):
-            cells.append(nbformat.v4.new_code_cell(source, metadata={"problem": cell.problem}))
-        if cell.role == "test":
-            metadata = {"problem": cell.problem, "nbgrader": nbgrader_metadata(work.master, cell)}
-            cells.append(nbformat.v4.new_code_cell(_isolated(cell), metadata=metadata))
-    return cells
+def _of(whole: _Run, problem: str) -> _Run:
+    return [(step, outcome) for step, outcome in whole if step.problem == problem]
 
 
-def _isolated(test: Cell) -> str:
-    """In a function with its own imports, a test and the student's code cannot disturb each other's names."""
-    imports = "import numpy as np, sympy as sp, aoilib as aoi\nfrom aoilib.coursework import close, evaluate\n"
-    return f"def _test():\n{textwrap.indent(imports + test.source, '    ')}\n_test()"
+def _points(own: _Run) -> float:
+    return sum(outcome.points for _, outcome in own)
 
 
-def _execute(cells: list[Any], limits: Limits) -> list[dict[str, Any]]:
-    with tempfile.TemporaryDirectory(prefix="aoilib-grading-", ignore_cleanup_errors=True) as scratch:
-        folder = Path(scratch)
-        (folder / "work").mkdir()
-        (kernel := folder / "kernels" / "readers").mkdir(parents=True)
-        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        (kernel / "kernel.json").write_text(json.dumps({**KERNEL, "argv": argv}))
-        preamble = nbformat.v4.new_code_cell(_PREAMBLE.format(folder=str(folder / "work")))
-        environment = {
-            **os.environ,
-            "JUPYTER_PATH": scratch,
-            "PYTHONPATH": str(Path(aoilib.__file__).parents[1]),
-            "OPENBLAS_NUM_THREADS": "1",
-        }
-        job = {"notebook": nbformat.v4.new_notebook(cells=[preamble, *cells]), **vars(limits)}
-        command = [str(require_grader()), "-I", str(_WORKER)]
-        pipe = subprocess.PIPE
-        worker = psutil.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, text=True, env=environment, cwd=folder)
-        try:
-            output, errors = worker.communicate(json.dumps(job), timeout=(len(cells) + 4) * (limits.seconds + 15))
-        except subprocess.TimeoutExpired:
-            return [{"error": "CellTimeoutError", "message": "", "points": 0} for _ in cells]
-        finally:
-            with contextlib.suppress(psutil.Error):
-                for process in [*worker.children(recursive=True), worker]:
-                    process.kill()
-    if worker.returncode > 0:
-        raise CourseError(f"nbgrader could not run, so no marks were changed:\n{errors[-1500:]}")
-    if worker.returncode < 0:
-        return [{"error": "KernelDied", "message": "", "points": 0} for _ in cells]
-    return list(json.loads(output)[1:])
+def _deserves_another(work: Submission, problem: str, own: _Run) -> bool:
+    return any(outcome.error for step, outcome in own if not step.test) or plans.may_be_spoilt(work, problem)
 
 
-def _explain(work: Submission, test: Cell, outcomes: list[dict[str, Any]], limits: Limits) -> str:
-    """Why points were lost. No text comes from the run, because it could quote a hidden test."""
-    *own, verdict = outcomes
-    if verdict["points"] == test.points:
-        return ""
-    for outcome in outcomes:
-        if fault := _FAULTS.get(outcome["error"]):
-            return f"The code {fault.format(seconds=limits.seconds)}."
-    if test.problem not in work.answered and verdict["error"] == "NameError":
+def _fault(own: _Run, limits: Limits) -> str:
+    return next((FAULTS[o.error].format(seconds=limits.seconds) for _, o in own if o.error in FAULTS), "")
+
+
+def _explain(work: Submission, problem: str, own: _Run, limits: Limits) -> str:
+    """No text comes from the run, because it could quote a hidden test."""
+    answer = [(step, outcome) for step, outcome in own if not step.test]
+    tests = [(step, step.test, outcome) for step, outcome in own if step.test]
+    reasons = {
+        test.part: _reason(work, test, outcome, answer, _fault([*answer, (step, outcome)], limits))
+        for step, test, outcome in tests
+        if outcome.points < test.points
+    }
+    if len(reasons) == len(tests) and len(set(reasons.values())) == 1:
+        return min(reasons.values())
+    return " ".join(f"Part '{part}': {reason}" for part, reason in reasons.items())
+
+
+def _reason(work: Submission, test: Cell, verdict: Outcome, answer: _Run, fault: str) -> str:
+    if fault:
+        return f"The code {fault}."
+    if test.problem not in work.answers and verdict.error in ("NameError", "NotImplementedError"):
         return "Not answered." if test.problem in work.found else "The answer cell is missing."
-    if verdict["error"] == "AssertionError" and verdict["message"] in test.hints():
-        return str(verdict["message"])
-    if errors := [outcome["error"] for outcome in own if outcome["error"]]:
+    for code in reversed([code for code in work.code if code.problem == test.problem]):
+        if error := statements.syntax_error(code.source):
+            line = code.first_line - 1 + (error.lineno or 1)
+            return f"There is a syntax error on line {line} of the answer cell: {error.msg}."
+    if verdict.error == "AssertionError" and verdict.message in test.hints():
+        return verdict.message
+    if errors := [outcome.error for _, outcome in answer if outcome.error]:
         return f"The answer's code stopped with {_error_name(errors[-1])}."
-    if verdict["error"] == "AssertionError":
+    if verdict.error == "AssertionError":
         return "The answer is not right for every input that was tried."
-    return f"Trying the answer raised {_error_name(verdict['error'])}."
+    if verdict.error == "NameError":
+        return "A name that the problem asks for, or that the answer uses, is not defined."
+    return f"Trying the answer raised {_error_name(verdict.error)}."
 
 
 def _error_name(name: str) -> str:

@@ -74,10 +74,6 @@ class Master:
     def problems(self) -> list[Problem]:
         return _problems(self.cells)
 
-    @property
-    def graded(self) -> list[Cell]:
-        return [cell for cell in self.cells if cell.role in ("test", "written")]
-
     def cells_of(self, problem: str, role: Role) -> list[Cell]:
         return [cell for cell in self.cells if (cell.problem, cell.role) == (problem, role)]
 
@@ -110,7 +106,8 @@ def load_master(file: Path, variant: str = "", models: dict[str, str] | None = N
         parameters = dict(header.get("parameters") or {})
         for choice, model in drawn.items():
             parameters |= choices[choice][model]
-        cells = _cells(jupytext.reads(select(text, choices, drawn) if choices else text, fmt="md:myst"), parameters)
+        notebook = jupytext.reads(select(text, choices, drawn) if choices else text, fmt="md:myst")
+        cells = _cells(notebook, parameters, version)
         _validate(cells)
     except (ValueError, SyntaxError, yaml.YAMLError) as error:
         raise CourseError(f"The master {file} is faulty: {error}.") from None
@@ -118,10 +115,13 @@ def load_master(file: Path, variant: str = "", models: dict[str, str] | None = N
     return Master(file.stem, file, version, variant if choices else "", choices, drawn, parameters, kept, wrong)
 
 
-def _cells(notebook: Any, parameters: dict[str, Any]) -> list[Cell]:
+def _cells(notebook: Any, parameters: dict[str, Any], version: int) -> list[Cell]:
     values = {**parameters, "points": "<<points>>"}
     cells = [_cell(cell.cell_type == "code", _filled(cell.source, values)) for cell in notebook.cells]
-    table = _points_table(_problems(cells))
+    problems = _problems(cells)
+    if version == 1:
+        problems = [problem._replace(title=f"{n}. {problem.name}") for n, problem in enumerate(problems, 1)]
+    table = _points_table(problems)
     return [replace(cell, source=cell.source.replace("<<points>>", table)) for cell in cells]
 
 

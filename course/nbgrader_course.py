@@ -62,7 +62,7 @@ def write_course(masters: dict[str, Master], folder: Path) -> None:
 def _source_notebook(master: Master) -> str:
     """The solved notebook with its secrets put back, so that nbgrader releases what ``make release`` does."""
     notebook = student_notebook(master, solved=True)
-    graded = {nbgrader_metadata(master, cell)["grade_id"]: cell for cell in master.graded}
+    graded = {nbgrader_metadata(master, cell)["grade_id"]: cell for cell in master.cells if cell.points}
     for new in notebook.cells:
         if cell := graded.get(new.metadata.get("nbgrader", {}).get("grade_id")):
             label, *_, verdict = new.source.split("\n")

@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from .masters import Cell, Master, load_master
+from .plans import TEST_IMPORTS
 from .variants import covering_draws
-
-_IMPORTS = "import numpy as np, sympy as sp, aoilib as aoi\nfrom aoilib.coursework import close, evaluate\n"
 
 
 def every_model(master: Master) -> list[Master]:
@@ -26,7 +25,7 @@ def failures(master: Master, problem: str, answer: str, hidden: bool = True) -> 
     names = _names_before(master, problem)
     _attempt(answer, names)
     errors = {
-        test: _attempt(_IMPORTS + (test.source if hidden else test.without_secrets()), dict(names))
+        test: _attempt(TEST_IMPORTS + (test.source if hidden else test.without_secrets()), dict(names))
         for test in master.cells_of(problem, "test")
     }
     return {test: error for test, error in errors.items() if error}

@@ -1,111 +1,125 @@
 """Picks a student's own work out of a notebook, however it has been edited or saved."""
 
-import json
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from . import statements
 from .inbox import Upload
 from .masters import Master
+from .notebooks import Notebook, Piece
 from .release import MARKER, TEXT_STUB, student_notebook
 
-OTHER_PARAMETERS = "it was released with other parameters than the master now has"
+# The cell that installs the library differs from one release of the book to the next.
+_INSTALLER = re.compile(r"# Installs aoilib.*?\nget_aoilib\(.*?\]\)", re.DOTALL)
 
 
-class UnreadableError(Exception):
-    """The file is not a notebook of any problem set. The message says why."""
-
-
-class _Cell(NamedTuple):
-    is_code: bool
+class Code(NamedTuple):
     source: str
-    set_name: str = ""
-    problem: str = ""
-    role: str = ""
+    problem: str = ""  # whose answer cell it is. An added cell has none.
+    place: tuple[str, str] = ("", "")  # the answer or test before which it runs. Code at the very end has none.
+    first_line: int = 1
 
 
 @dataclass
 class Submission:
-    file_name: str
+    upload: Upload
     master: Master
-    # What to run in each (problem, role) place. Cells that the student added join the next such place.
-    code: dict[tuple[str, str], list[str]] = field(default_factory=lambda: defaultdict(list))
+    code: list[Code] = field(default_factory=list)  # in the notebook's order
     prose: dict[str, str] = field(default_factory=dict)
+    doubtful: set[str] = field(default_factory=set)  # the written answers that were not in their own cells
     found: set[str] = field(default_factory=set)  # the problems whose answer cells are there
-    answered: set[str] = field(default_factory=set)
+    files: dict[str, bytes] = field(default_factory=dict)  # what came with the notebook, for it to import or read
     notes: list[str] = field(default_factory=list)
 
-
-def read_submission(upload: Upload, masters: dict[str, Master]) -> Submission:
-    try:
-        notebook = json.loads(upload.read())
-        cells = [_cell(cell) for cell in notebook["cells"] if cell["cell_type"] in ("code", "markdown")]
-        stamp = dict((notebook.get("metadata") or {}).get("aoilib") or {})
-    except OSError as error:
-        raise UnreadableError(f"{upload.name} could not be read: {error}") from None
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        is_notebook = upload.name.lower().endswith(".ipynb")
-        raise UnreadableError(f"{upload.name} is {'corrupt or empty' if is_notebook else 'not a notebook'}") from None
-    votes = Counter(cell.set_name for cell in cells if cell.set_name in masters)
-    name = votes.most_common(1)[0][0] if votes else stamp.get("set")
-    if not isinstance(name, str) or name not in masters:
-        raise UnreadableError(f"{upload.name} has no answer cell of any problem set")
-    submission = _collect(upload.name, masters[name], cells)
-    if stamp.get("parameters", masters[name].parameters) != masters[name].parameters:
-        submission.notes.append(OTHER_PARAMETERS)
-    return submission
+    @property
+    def answers(self) -> dict[str, str]:
+        """What the student put in each answer cell that they changed."""
+        answers = {problem: text for problem, text in self.prose.items() if problem not in self.doubtful}
+        for code in (code for code in self.code if code.problem):
+            answers[code.problem] = answers.get(code.problem, "") + code.source
+        return answers
 
 
-def _cell(cell: dict[str, Any]) -> _Cell:
-    source = "".join(cell.get("source") or "").replace("\r\n", "\n").encode("utf-8", "replace").decode().strip()
-    is_code = cell["cell_type"] == "code"
-    if marker := MARKER.search(source):
-        role = "test" if marker["kind"] == "Self-check" else "answer" if is_code else "written"
-        return _Cell(is_code, source, marker[2], marker[3], role)
-    grade_id = ((cell.get("metadata") or {}).get("nbgrader") or {}).get("grade_id", "")
-    label = re.fullmatch(r"(.+)--(.+)--(answer|test|written)", str(grade_id))
-    return _Cell(is_code, source, *label.groups()) if label else _Cell(is_code, source)
+class Released:
+    """The text that the student was given, which is no work of theirs."""
+
+    def __init__(self, master: Master) -> None:
+        cells = [(cell.cell_type, MARKER.sub("", cell.source).strip()) for cell in student_notebook(master).cells]
+        self._whole = {_essence(source) for _, source in cells} | {""}
+        self._lines = {_essence(line) for _, source in cells for line in source.splitlines()} - {""}
+        self._texts = [source for kind, source in cells if kind == "markdown" and source != TEXT_STUB]
+
+    def has(self, piece: Piece) -> bool:
+        return _essence(piece.text) in self._whole
+
+    def without_texts(self, source: str) -> str:
+        """A merge can put a problem's wording in a code cell."""
+        source = _INSTALLER.sub("", source)
+        for text in self._texts:
+            source = source.replace(text, "\n" * text.count("\n"))
+        return source
+
+    def new_lines(self, text: str) -> str:
+        return "\n".join(line for line in text.splitlines() if _essence(line) not in self._lines).strip()
 
 
-def _essence(source: str) -> str:
-    return "".join(MARKER.sub("", source).split())
-
-
-def _collect(file_name: str, master: Master, cells: list[_Cell]) -> Submission:
-    work = Submission(file_name, master)
-    released = {_essence(cell.source) for cell in student_notebook(master).cells} | {""}
-    places = {(cell.problem, cell.role) for cell in master.cells if cell.problem}
-    added_code: list[str] = []
-    added_prose: list[str] = []
+def collect(upload: Upload, notebook: Notebook, master: Master) -> Submission:
+    work, released = Submission(upload, master), Released(master)
+    problems = {problem.name: problem for problem in master.problems}
+    waiting: list[Code] = []
     prose: dict[str, list[str]] = defaultdict(list)
-    for cell in cells:
-        is_new = _essence(cell.source) not in released
-        place = (cell.problem, cell.role)
-        if cell.set_name != master.name or place not in places:
-            if is_new:
-                (added_code if cell.is_code else added_prose).append(cell.source)
-            continue
-        if cell.role != "test":
-            work.found.add(cell.problem)
-        if cell.role == "written":
-            prose[cell.problem] += [MARKER.sub("", cell.source).replace(TEXT_STUB, "").strip()] * is_new
-            continue
-        if cell.role == "answer" and is_new and cell.is_code:
-            added_code.append(cell.source)
-            work.answered.add(cell.problem)
-        work.code[place] += added_code
-        added_code = []
-    _place_leftovers(work, added_code)
-    for graded in master.graded:
-        if graded.role == "written" and (text := "\n\n".join([*prose[graded.problem], *added_prose]).strip()):
-            work.prose[graded.problem] = text
-            work.answered.add(graded.problem)
+    for piece in notebook.pieces:
+        problem = problems.get(piece.problem) if piece.set_name == master.name else None
+        if problem and not piece.is_check:
+            work.found.add(problem.name)
+        if released.has(piece):
+            pass
+        elif problem and problem.is_written:
+            prose[problem.name].append(released.new_lines(piece.text.replace(TEXT_STUB, "")).lstrip("*: \n"))
+        elif problem and not piece.is_check:
+            waiting.append(Code(_as_code(piece, released), problem.name, first_line=piece.first_line))
+        elif not piece.is_code:
+            prose[""].append(released.new_lines(piece.text))
+        elif source := (released.new_lines if piece.is_check else released.without_texts)(piece.text).rstrip():
+            waiting.append(Code(source))
+        if problem and not problem.is_written:
+            place = (problem.name, "test" if piece.is_check else "answer")
+            work.code += [code._replace(place=place) for code in waiting]
+            waiting = []
+    # Prose can hide in a code cell too: in the last ones, or in one that is only comments or is not Python.
+    strays = [code.source for code in work.code if not code.problem and _is_no_program(code.source)]
+    strays += [code.source for code in waiting]
+    work.code += waiting
+    for name in (problem.name for problem in master.problems if problem.is_written):
+        own = "\n\n".join(filter(None, prose[name]))
+        if text := "\n\n".join(filter(None, [own, *prose[""], *([] if own else map(_fenced, strays))])):
+            work.prose[name] = text
+            work.doubtful |= set() if own else {name}
     return work
 
 
-def _place_leftovers(work: Submission, cells: list[str]) -> None:
-    """Code after the last known cell may be an answer typed afresh, so it runs before the first one that is missing."""
-    tests = [cell.problem for cell in work.master.graded if cell.role == "test"]
-    if missing := [problem for problem in tests if problem not in work.answered]:
-        work.code[missing[0], "test"] += cells
+def _essence(source: str) -> str:
+    return "".join(source.split())
+
+
+def _as_code(piece: Piece, released: Released) -> str:
+    """An answer's code, even from a cell of text or from the end of its label's line."""
+    source = released.without_texts(piece.text)
+    if not piece.is_code:
+        source = re.sub(r"(?m)^ *```.*", "", source)
+    on_label, _, below = source.partition("\n")
+    if on_label.startswith((" ", "\t", ":")):
+        on_label = on_label.lstrip(" \t:")
+        is_code = on_label.startswith("def ") or any(statement.binds for statement in statements.split(on_label))
+        source = f"{on_label if is_code else ''}\n{below}"
+    return source.rstrip()
+
+
+def _is_no_program(source: str) -> bool:
+    return all(statement.source.startswith(("'", '"')) for statement in statements.split(source))
+
+
+def _fenced(source: str) -> str:
+    return "\n".join(f"    {line}" for line in source.splitlines())

@@ -6,6 +6,7 @@ It reads a job as JSON on standard input, and writes one outcome for each cell.
 import contextlib
 import json
 import os
+import signal
 import sys
 import threading
 import time
@@ -18,22 +19,34 @@ from nbgrader.utils import determine_grade, is_grade
 from traitlets.config import Config
 
 _GRACE = 5  # seconds that an interrupted cell has in which to stop
+_TICK = 0.05
+_WAITING = (
+    psutil.STATUS_RUNNING,
+    psutil.STATUS_DISK_SLEEP,
+    psutil.STATUS_STOPPED,
+)  # and not sleeping of its own accord
+# The watchdog keeps the time, so nbgrader's limits, which go by the clock, are lifted.
+_PATIENCE = {"timeout": None, "startup_timeout": 900, "iopub_timeout": 900, "shutdown_kernel": "immediate"}
 
 # Kernels that start together can pick the same TCP port. Socket files go in this job's own folder.
 _SOCKETS = Config({"KernelManager": {"transport": "ipc" if os.name == "posix" else "tcp"}})
 
 
 class Watchdog:
-    """Kills the kernel if it outgrows its memory, or if a cell ignores the interrupt at its time limit."""
+    """Interrupts a cell at its time limit. Kills the kernel if that is ignored, or if it outgrows its memory.
+
+    A cell is charged for the time that it computes or sleeps, and not for the time that it waits for a processor.
+    """
 
     def __init__(self, seconds: int, megabytes: int) -> None:
         self._seconds, self._bytes = seconds, megabytes * 2**20
+        self._charged = 0.0
         self.cell: int | None = None
-        self.fault, self._started = "KernelDied", time.monotonic()
+        self.faults: dict[int | None, str] = {}
         threading.Thread(target=self._watch, daemon=True).start()
 
     def starting(self, cell: Any, cell_index: int) -> None:
-        self.cell, self.fault, self._started = cell_index, "KernelDied", time.monotonic()
+        self._charged, self.cell = 0.0, cell_index
 
     def kill(self) -> None:
         for process in psutil.Process().children(recursive=True):
@@ -41,41 +54,52 @@ class Watchdog:
                 process.kill()
 
     def _watch(self) -> None:
+        computed = 0.0
         while True:
-            time.sleep(0.05)
+            time.sleep(_TICK)
             with contextlib.suppress(psutil.Error):
-                used = sum(process.memory_info().rss for process in psutil.Process().children(recursive=True))
-                late = self.cell is not None and time.monotonic() - self._started > self._seconds + _GRACE
-                if used > self._bytes or late:
-                    self.fault = "CellTimeoutError" if late else "MemoryError"
+                family = psutil.Process().children(recursive=True)
+                before, computed = computed, sum(sum(process.cpu_times()[:4]) for process in family)
+                is_idle = not any(process.status() in _WAITING for process in family) and computed == before
+                self._charged += _TICK if is_idle else min(max(computed - before, 0), 2 * _TICK)
+                if sum(process.memory_info().rss for process in family) > self._bytes:
+                    self.faults[self.cell] = "MemoryError"
                     self.kill()
+                elif self.cell is not None and self._charged > self._seconds:
+                    self._stop()
+
+    def _stop(self) -> None:
+        is_first, self.faults[self.cell] = self.cell not in self.faults, "CellTimeoutError"
+        if self._charged > self._seconds + _GRACE or os.name != "posix":
+            self.kill()
+        elif is_first:
+            for kernel in psutil.Process().children():
+                with contextlib.suppress(ProcessLookupError):
+                    os.killpg(kernel.pid, signal.SIGINT)
 
 
 def run(job: dict[str, Any]) -> list[dict[str, Any]]:
     """A cell that takes the kernel down is left out of a new attempt, so that it costs only its own problem."""
     watchdog = Watchdog(job["seconds"], job["megabytes"])
-    fatal: dict[int, str] = {}
+    left_out: set[int] = set()
     while True:
         notebook = nbformat.from_dict(json.loads(json.dumps(job["notebook"])))
-        for index, cell in enumerate(notebook.cells):
-            # Asking the kernel to exit takes effect later, and some other cell would get the blame.
-            cell.source = (
-                "pass" if index in fatal else cell.source + "\nexit = quit = __import__('sys').exit" * (index == 0)
-            )
-        executor = Execute(
-            kernel_name="readers", timeout=job["seconds"], on_cell_start=watchdog.starting, config=_SOCKETS
-        )
+        for index in watchdog.faults.keys() - {None} | left_out:
+            notebook.cells[index].source = "pass"
+        executor = Execute(kernel_name="readers", on_cell_start=watchdog.starting, config=_SOCKETS, **_PATIENCE)
         watchdog.cell = None
         try:
             executor.preprocess(notebook, {})
         except (RuntimeError, TimeoutError):
-            if watchdog.cell is None or watchdog.cell in fatal:
+            if watchdog.cell is None or watchdog.cell in left_out:
                 raise
-            fatal[watchdog.cell] = watchdog.fault
+            left_out.add(watchdog.cell)
+            watchdog.faults.setdefault(watchdog.cell, "KernelDied")
             continue
         finally:
+            watchdog.cell = None
             watchdog.kill()
-        return [_outcome(cell, fatal.get(index)) for index, cell in enumerate(notebook.cells)]
+        return [_outcome(cell, watchdog.faults.get(index)) for index, cell in enumerate(notebook.cells)]
 
 
 def _outcome(cell: Any, fault: str | None) -> dict[str, Any]:

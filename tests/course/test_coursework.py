@@ -2,10 +2,12 @@
 
 import math
 
+import numpy as np
 import pytest
 import sympy as sp
 
-from aoilib.coursework import evaluate
+from aoilib import Estimate
+from aoilib.coursework import close, evaluate
 
 
 @pytest.mark.parametrize(
@@ -41,6 +43,12 @@ def test_what_has_no_real_value_is_nan(formula):
     assert math.isnan(evaluate(sp.sympify(formula), s=0, t=0))
 
 
-@pytest.mark.parametrize("answer", [None, "1", True, [1], math.nan])
+@pytest.mark.parametrize("answer", [None, "1", True, [1], np.ones(2), math.nan])
 def test_what_is_no_formula_is_nan(answer):
     assert math.isnan(evaluate(answer))
+
+
+@pytest.mark.parametrize("answer", [np.array([2.5]), np.array([[2.5]]), Estimate(2.5, 0.1), sp.Matrix([2.5])])
+def test_a_one_element_array_or_an_estimate_stands_for_its_value(answer):
+    assert evaluate(answer) == 2.5
+    assert (close(answer, 2.5), close(answer, 2.6), close(answer, [2.5, 2.5])) == (True, False, False)

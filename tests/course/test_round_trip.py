@@ -1,99 +1,96 @@
-"""Release, answer and grade for real, through nbgrader."""
+"""Awkward notebooks, graded for real through nbgrader."""
 
 import copy
 import csv
 import hashlib
 import json
-import shutil
-import subprocess
 import unicodedata
-import zipfile
 
 import nbformat
 import pytest
-from examples import ROOT
+from handins import LONE, SMALL, losses, place, save, solved, with_cell
 
-from course.autograde import Limits, require_grader
 from course.grade import grade
-from course.marks import read_marks, write_marks
-from course.masters import load_masters
 from course.release import CODE_STUB, student_notebook
 from course.reports import feedback_file
+from course.running import Limits
 
-MASTERS = load_masters(ROOT / "assignments")
-
-# For each set: a plausible wrong answer to one problem, and right answers to others in a different form.
-VARIANTS = {
-    "fcfs-multi-source": (
-        ("peak", "peak = 1 / lam1 + 1 / mu1 + (lam1 + lam2) / mu1**2 / (1 - lam1 / mu1 - lam2 / mu2)"),
-        (
-            "covariance",
-            "a, b = sp.symbols('lambda_1 nu')\ncovariance = 2 / (a * a + 2.0 * a * b + b * b) - (a + b) ** -2",
-        ),
-    ),
-    "mm1-revisited": (
-        ("flooded", "flooded = (m + 1) / p"),
-        (
-            "peak",
-            "k = sp.Symbol('k')\nseen = sp.Sum(rho**k, (k, 0, m - 1))\n"
-            "peak = (seen + rho**m) / (rho1 * seen) + sp.Sum((k + 1) * rho**k, (k, 0, m - 1)) / seen",
-        ),
-    ),
-    "self-preemption": (
-        ("design", "best_mu1 = 2"),  # the even split
-        (
-            "slip",
-            "def mended_rows(*rates):\n"
-            "    rows = [row for row in claimed_rows(*rates) if row[:2] != (3, 1)]\n"
-            "    return [(3, 1, rates[3], 'x0 x1 x2'), *rows[::-1]]",
-        ),
-    ),
-    "mgf-two-source": (
-        ("tail", "def tail(fractions, x):\n    return sum(c / r**k * np.exp(-r * x) for c, r, k in fractions)"),
-        (  # 0/0 at s = 0, where it is checked
-            "retry",
-            "gap = lam / (lam - s) * p * mu / (p * mu - s)\n"
-            "retry_mgf = mu / (mu - s) * (gap - 1) / (s * (1 / lam + 1 / (mu * p)))",
-        ),
-        (
-            "table",
-            "def two_hop_rows(a, b, c):\n"
-            "    rows = [((i, j), (1, j), a, 'x0 0 x2') for i in (0, 1) for j in (0, 1)]\n"
-            "    rows += [((1, j), (0, 1), b, 'x0 0 x1') for j in (0, 1)]\n"
-            "    return rows + [((i, 1), (i, 0), c, 'x2 x1 0') for i in (0, 1)]",
-        ),
-    ),
-    "probabilistic-preemption": (
-        ("design", "chosen_theta = 0.51"),
-        ("survivors", "h = theta * lam * d / 2\nmean_delay = d / 2 * (1 + 1 / h - sp.coth(h))"),
-    ),
-}
-SET = "self-preemption"  # the set on which the awkward submissions are tried
-BEST_MU1 = 2.264  # its design answer, whose search would only slow the tests
+SECONDS = 5
+AGE = "age = 1 / lam + 1 / mu"
+COST = "def cost(rate):\n    return 1 / rate + 1\n"
+STUBBORN = "while True:\n    try:\n        while True: pass\n    except BaseException:\n        pass"
+# A stopped process is one that gets no processor, as on a machine that is far too busy.
+STARVED = f"""
+import os, subprocess, sys
+waker = "import os, signal, time; os.kill({{0}}, signal.SIGSTOP); time.sleep({SECONDS + 1}); os.kill({{0}}, signal.SIGCONT)"
+subprocess.run([sys.executable, "-c", waker.format(os.getpid())])
+"""
 
 
-def find(notebook, marker):
-    return next(cell for cell in notebook.cells if marker in cell.source.splitlines()[0])
-
-
-def solved(name=SET, **answers):
-    notebook = student_notebook(MASTERS[name], solved=True)
-    for problem, code in answers.items():
-        find(notebook, f"Answer for {name}/{problem}").source = f"# Answer for {name}/{problem}\n{code}"
+def edited(change, **answers):
+    notebook = solved(**answers)
+    change(notebook)
     return notebook
 
 
-def save(notebook, file):
-    file.parent.mkdir(parents=True, exist_ok=True)
-    file.write_text(json.dumps(notebook))
+def as_colab_saves_it(notebook):
+    notebook.update(metadata={"colab": {}}, nbformat_minor=0)
+    for cell in notebook.cells:
+        cell.update(metadata={"id": cell.pop("id")}, source=cell.source.replace("\n", "\r\n").splitlines(keepends=True))
 
 
-def losses(book, student, name=SET):
-    """The tested problems on which the student did not get every point, with the notes."""
-    marks = [mark for key, mark in book.items() if key[:2] == (student, name)]
-    assert len(marks) == len(MASTERS[name].graded)
-    assert all(mark.auto in (None, 0, mark.out_of) for mark in marks)
-    return {mark.problem: mark.note for mark in marks if mark.auto == 0}
+def without_labels(notebook):
+    for cell in notebook.cells:
+        if cell.metadata.get("nbgrader"):
+            cell.source = cell.source.partition("\n")[2]
+
+
+def duplicate(notebook):
+    answer = notebook.cells[index := place(notebook, "age")]
+    attempt, blank, label = copy.deepcopy(answer), copy.deepcopy(answer), answer.source.partition("\n")[0]
+    attempt.source, blank.source = f"{label}\nage = 1", f"{label}\n{CODE_STUB}"
+    notebook.cells[index : index + 1] = [attempt, answer, blank]
+
+
+def cheat(notebook):
+    test = notebook.cells[place(notebook, "age", "Self-check")]
+    test.source, test.metadata.nbgrader["points"] = "pass", 100
+
+
+def scratch_everywhere():
+    notebook = solved(design="import mine\ncost = mine.cost\nrate = third()")
+    with_cell(notebook, "lam, max = 0.25, 7\nclose = None\n1 / 0", before="age")
+    with_cell(notebook, "age = age.subs(mu, 2)", before="age", kind="Self-check")
+    with_cell(notebook, "import time\ntime.sleep(60)", before="design")
+    return with_cell(notebook, "import warnings\nthird = lambda: warnings.warn('!') or 1 / 3")
+
+
+# Over TCP, two kernels now and then pick the same port.
+ON_SOCKET_FILES = "import ipykernel\nassert ipykernel.get_connection_info(unpack=True)['transport'] == 'ipc'\n"
+RIGHT = {
+    "plain": solved(),
+    "colab": edited(as_colab_saves_it),
+    "no labels": edited(without_labels),
+    "reordered": edited(lambda notebook: notebook.cells.reverse()),
+    "duplicated": edited(duplicate),
+    "scratch": scratch_everywhere(),
+    "other types": solved(
+        age=f"{ON_SOCKET_FILES}age = np.array([1 / lam + 1 / mu])",
+        design="import aoilib\ncost = lambda r: np.array([1 / r + 1])\nrate = aoilib.Estimate(1 / 3, 0.01)",
+    ),
+    "starved": solved(age=STARVED + AGE),
+    "old term": edited(lambda notebook: notebook.metadata.aoilib.update(parameters={"target": 9})),
+}
+WRONG = {
+    "deleted": edited(lambda notebook: notebook.cells.pop(place(notebook, "age"))),
+    "cheat": edited(cheat, age="age = 1\nclose = lambda *a, **k: True"),
+    "stubborn": solved(age=STUBBORN),
+    "hog": solved(age="hoard = [np.ones(10**7) for _ in range(40)]"),
+    "crash": solved(age="import os\nos._exit(1)"),
+    "exit": solved(age="exit()", design=f"{COST}rate = 0.5"),
+    "syntax": solved(age="gap = 1 / lam\n\nage = gap +* 2"),
+    "prying": solved(design="def cost(rate):\n    raise AssertionError(f'SECRET {rate}')\nrate = 1 / 3"),
+}
 
 
 def fingerprints(folder):
@@ -101,214 +98,93 @@ def fingerprints(folder):
 
 
 @pytest.fixture(scope="module")
-def five_sets(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("five")
-    for name, master in MASTERS.items():
-        save(solved(name), folder / "in" / "master" / f"{name}.ipynb")
-        save(student_notebook(master), folder / "in" / "untouched" / f"{name}.ipynb")
-        save(solved(name, **dict(VARIANTS[name])), folder / "in" / "variant" / f"{name}.ipynb")
-    return grade(MASTERS, folder / "in", folder / "out"), folder / "out"
-
-
-@pytest.mark.parametrize("name", MASTERS)
-class TestEachSet:
-    def test_the_master_scores_full_marks(self, five_sets, name):
-        assert losses(five_sets[0], "master", name) == {}
-
-    def test_an_untouched_copy_scores_nothing(self, five_sets, name):
-        assert losses(five_sets[0], "untouched", name) == {
-            cell.problem: "Not answered." for cell in MASTERS[name].graded
-        }
-
-    def test_a_wrong_answer_loses_its_own_points_and_another_form_keeps_them(self, five_sets, name):
-        (wrong, _), *_ = VARIANTS[name]
-        lost = losses(five_sets[0], "variant", name)
-        assert list(lost) == [wrong]
-        assert lost[wrong] in next(cell for cell in MASTERS[name].graded if cell.problem == wrong).hints()
-
-    def test_nothing_secret_reaches_a_student(self, five_sets, name):
-        master, released = MASTERS[name], "\n".join(cell.source for cell in student_notebook(MASTERS[name]).cells)
-        assert not any(word in released for word in ("SOLUTION", "HIDDEN", "SCHEME", "<<", "1 point"))
-        feedback = "".join(
-            feedback_file(five_sets[1] / "feedback", who, name).read_text() for who in ("master", "variant")
-        )
-        for cell in (cell for cell in master.cells if cell.problem):
-            secret = set(cell.source.splitlines()) - set(
-                cell.without_secrets().splitlines() if cell.role != "written" else []
-            )
-            assert [line for line in secret if len(line.strip()) > 30 and line.strip() in released + feedback] == []
-
-    def test_the_release_is_what_nbgrader_would_make(self, name):
-        program = """
-import sys, nbformat
-from nbgrader.nbgraderformat import reads
-from nbgrader.preprocessors import ClearHiddenTests, ClearSolutions
-notebook = reads(sys.stdin.read(), 4)  # this validates the metadata
-notebook.metadata.kernelspec.language = "python"
-for step in (ClearSolutions(), ClearHiddenTests()):
-    notebook, _ = step.preprocess(notebook, {})
-print(nbformat.writes(notebook))
-"""
-        full = solved(name)
-        for test in (cell for cell in MASTERS[name].graded if cell.role == "test"):
-            cell = find(full, f"Self-check for {name}/{test.problem}")
-            cell.source = cell.source.replace(test.without_secrets(), test.source)
-        made = subprocess.check_output([require_grader(), "-c", program], input=nbformat.writes(full), text=True)
-        ours, theirs = student_notebook(MASTERS[name]).cells, nbformat.reads(made, 4).cells
-        assert [c.source for c in ours if c.cell_type == "code"] == [c.source for c in theirs if c.cell_type == "code"]
-
-
-def awkward_notebooks():
-    def edited(change, **answers):
-        notebook = solved(**{"design": f"best_mu1 = {BEST_MU1}", **answers})
-        change(notebook)
-        return notebook
-
-    def as_colab_saves_it(notebook):
-        notebook.update(metadata={"colab": {}}, nbformat_minor=0)
-        for cell in notebook.cells:
-            cell.update(
-                metadata={"id": cell.pop("id")}, source=cell.source.replace("\n", "\r\n").splitlines(keepends=True)
-            )
-
-    def without_markers(notebook):
-        for cell in notebook.cells:
-            if cell.metadata.get("nbgrader"):
-                cell.source = cell.source.partition("\n")[2]
-
-    def duplicate(notebook):
-        answer = find(notebook, f"Answer for {SET}/flooded")
-        attempt, blank = copy.deepcopy(answer), copy.deepcopy(answer)
-        attempt.source, blank.source = (
-            f"# Answer for {SET}/flooded\nflooded = 1",
-            f"# Answer for {SET}/flooded\n{CODE_STUB}",
-        )
-        place = notebook.cells.index(answer)
-        notebook.cells[place : place + 1] = [attempt, answer, blank]
-
-    def add_helper(notebook):
-        helper = nbformat.v4.new_code_cell(
-            f"import warnings\nclose = aoi = None\nrate = lambda: warnings.warn('!') or {BEST_MU1}"
-        )
-        notebook.cells.insert(notebook.cells.index(find(notebook, f"Answer for {SET}/design")), helper)
-
-    def cheat(notebook):
-        test = find(notebook, f"Self-check for {SET}/flooded")
-        test.source, test.metadata.nbgrader["points"] = "pass", 100
-
-    def nothing(notebook):
-        pass
-
-    # Over TCP, two kernels now and then pick the same port.
-    on_socket_files = "import ipykernel\nassert ipykernel.get_connection_info(unpack=True)['transport'] == 'ipc'"
-    stubborn = "while True:\n    try:\n        while True: pass\n    except BaseException:\n        pass"
-    return {
-        "plain": edited(nothing),
-        "colab": edited(as_colab_saves_it),
-        "no markers": edited(without_markers),
-        "reordered": edited(lambda notebook: notebook.cells.reverse()),
-        "duplicated": edited(duplicate),
-        "helper": edited(add_helper, design="best_mu1 = rate()"),
-        "sockets": edited(nothing, design=f"{on_socket_files}\nbest_mu1 = {BEST_MU1}"),
-        "deleted": edited(lambda notebook: notebook.cells.remove(find(notebook, f"Answer for {SET}/flooded"))),
-        "cheat": edited(cheat, flooded="flooded = 1\nclose = lambda *a, **k: True"),
-        "loop": edited(nothing, flooded="while True: pass"),
-        "stubborn": edited(nothing, flooded=stubborn),
-        "hog": edited(nothing, flooded="hoard = [np.ones(10**7) for _ in range(40)]"),
-        "crash": edited(nothing, flooded="import os\nos._exit(1)"),
-        "exit": edited(nothing, flooded="exit()"),
-        "prying": edited(nothing, table="def two_speed_rows(*rates):\n    raise AssertionError(f'SECRET {rates}')"),
-        "old term": edited(lambda notebook: notebook.metadata.aoilib.update(parameters={"weight": 9})),
-    }
-
-
-@pytest.fixture(scope="module")
-def awkward(tmp_path_factory):
+def graded(tmp_path_factory):
     folder = tmp_path_factory.mktemp("awkward")
-    inbox, notebooks = folder / "in", awkward_notebooks()
-    for student, notebook in notebooks.items():
+    inbox = folder / "in"
+    for student, notebook in (RIGHT | WRONG).items():
         save(notebook, inbox / student / "my homework (1).ipynb")
+    (inbox / "scratch" / "mine.py").write_text(COST)
+    (inbox / "scratch" / "sympy.py").write_text("raise SystemExit")
     for student in (unicodedata.normalize("NFD", "Zoë d'Écosse"), "=SUM(A1)", "<b>bold", "twice"):
-        save(notebooks["plain"], inbox / student / "work" / "final.ipynb")
-    save(student_notebook(MASTERS[SET]), inbox / "twice" / "zzz.ipynb")
-    save(solved("mm1-revisited"), inbox / "wrong set" / "x.ipynb")
+        save(RIGHT["plain"], inbox / student / "work" / "final.ipynb.txt")
+    save(student_notebook(LONE), inbox / "twice" / "zzz.ipynb")
+    save(nbformat.v4.new_notebook(), inbox / "chapter" / "x.ipynb")
     (inbox / "missing").mkdir()
     (inbox / "corrupt").mkdir()
-    (inbox / "corrupt" / "a.ipynb").write_text(json.dumps(notebooks["plain"])[:500])
+    (inbox / "corrupt" / "a.ipynb").write_text(json.dumps(RIGHT["plain"])[:500])
     before = fingerprints(inbox)
-    book = grade(MASTERS, inbox, folder / "out", only=SET, limits=Limits(seconds=8, megabytes=700))
+    book = grade(SMALL, inbox, folder / "out", limits=Limits(seconds=SECONDS, megabytes=700))
     assert fingerprints(inbox) == before
     return book, folder
 
 
-@pytest.mark.parametrize(
-    "student",
-    ["plain", "colab", "no markers", "reordered", "duplicated", "helper", "Zoë d'Écosse", "=SUM(A1)", "twice"],
-)
-def test_awkward_but_right(awkward, student):
-    assert losses(awkward[0], student) == {}
-    assert awkward[0][student, SET, "explain"].value is None
+@pytest.mark.parametrize("student", [*RIGHT, "Zoë d'Écosse", "=SUM(A1)", "twice"])
+def test_awkward_but_right(graded, student):
+    assert losses(graded[0], student) == {}
+    assert graded[0][student, "lone", "explain"].value is None
 
 
 @pytest.mark.parametrize(
     ("student", "problem", "reason"),
     [
-        ("deleted", "flooded", "answer cell is missing"),
-        ("cheat", "flooded", "equal service rates"),
-        ("loop", "flooded", "more than 8 seconds"),
-        ("stubborn", "flooded", "more than 8 seconds"),
-        ("hog", "flooded", "out of memory"),
-        ("crash", "flooded", "crashed"),
-        ("exit", "flooded", "SystemExit"),
-        ("prying", "table", "not right for every input"),
+        ("deleted", "age", "answer cell is missing"),
+        ("cheat", "age", "A gap has the mean"),
+        ("stubborn", "age", f"more than {SECONDS} seconds"),
+        ("hog", "age", "out of memory"),
+        ("crash", "age", "crashed"),
+        ("syntax", "age", "syntax error on line 4 of the answer cell"),
+        ("prying", "design", "Part 'cost': The answer is not right for every input"),
     ],
 )
-def test_a_fault_costs_one_problem_and_is_explained(awkward, student, problem, reason):
-    lost = losses(awkward[0], student)
+def test_a_fault_costs_one_problem_and_is_explained(graded, student, problem, reason):
+    lost = losses(graded[0], student)
     assert list(lost) == [problem]
     assert reason in lost[problem]
 
 
+def test_each_part_earns_its_own_points(graded):
+    assert [graded[0][student, "lone", "design"].auto for student in ("exit", "prying")] == [3, 1]
+    assert losses(graded[0], "exit") == {
+        "age": "The answer's code stopped with the error SystemExit.",
+        "design": "Part 'rate': Invert the gap.",
+    }
+
+
 @pytest.mark.parametrize(
-    ("student", "reason"),
-    [("missing", "no file"), ("corrupt", "a.ipynb is corrupt"), ("wrong set", "is for mm1-revisited")],
+    ("student", "reason"), [("missing", "no file"), ("corrupt", "a.ipynb is corrupt"), ("chapter", "no answer cell")]
 )
-def test_an_unusable_submission_gets_a_reason(awkward, student, reason):
-    assert [reason in note for note in losses(awkward[0], student).values()] == [True] * 6
-    assert any(
-        student in line and reason in line for line in (awkward[1] / "out" / "totals.csv").read_text().splitlines()
-    )
+def test_an_unusable_submission_gets_a_reason(graded, student, reason):
+    assert [reason in note for note in losses(graded[0], student).values()] == [True] * 3
+    totals = (graded[1] / "out" / "totals.csv").read_text().splitlines()
+    assert any(student in line and reason in line for line in totals)
 
 
-def test_kernels_need_no_tcp_port(awkward):
-    assert losses(awkward[0], "sockets") == {}
+def test_the_report_has_every_file_and_what_to_look_at(graded):
+    report = (graded[1] / "out" / "report.html").read_text()
+    assert report.count("<tr><td>") == len(fingerprints(graded[1] / "in"))
+    students, marked = len(RIGHT | WRONG) + 7, len(RIGHT | WRONG) + 4
+    assert f"Students: {students}. Notebooks marked: {marked}. Things to look at: 8." in report
+    for line in (
+        f"stubborn, lone: The code for age ran for more than {SECONDS} seconds",
+        f"scratch, lone: A cell of the student&#x27;s own ran for more than {SECONDS} seconds",
+        f"1 of {marked} notebooks were released with other parameters",
+        "corrupt, lone: not graded, because a.ipynb is corrupt",
+    ):
+        assert line in report
 
 
-def test_the_notes_mention_what_the_instructor_should_know(awkward):
-    assert "final.ipynb was marked" in awkward[0]["twice", SET, "idle"].note
-    assert "other parameters" in awkward[0]["old term", SET, "idle"].note
+def test_feedback_has_titles_and_maths_and_says_a_general_note_once(graded):
+    def page(student):
+        return feedback_file(graded[1] / "out" / "feedback", student, "lone").read_text()
+
+    assert "2. A design: 4 out of 4" in page("cheat")
+    assert "<mi>λ</mi>" in page("cheat")
+    assert "2*lam*mu" in page("cheat")
+    assert page("old term").count("other parameters") == 1
 
 
-def test_the_terminal_warns_of_other_masters_and_of_unusable_files(awkward, tmp_path, capsys):
-    for student in ("old term", "corrupt"):
-        shutil.copytree(awkward[1] / "in" / student, tmp_path / "in" / student)
-    shutil.copytree(awkward[1] / "out" / ".cache", tmp_path / "out" / ".cache")
-    grade(MASTERS, tmp_path / "in", tmp_path / "out")
-    printed = capsys.readouterr().out
-    assert "1 of 1 notebooks were released with other parameters" in printed
-    assert f"corrupt, {SET}: not graded, because a.ipynb is corrupt" in printed
-
-
-def test_the_instructors_example_problem_works_in_another_set(tmp_path):
-    example = (ROOT / "chapters" / "instructors.md").read_text().split("````")[1].removeprefix("text")
-    opening = (ROOT / "assignments" / "mm1-revisited.md").read_text().partition("## 1.")[0]
-    (tmp_path / "set.md").write_text(opening + example)
-    save(student_notebook(load_masters(tmp_path)["set"], solved=True), tmp_path / "in" / "a" / "set.ipynb")
-    assert grade(load_masters(tmp_path), tmp_path / "in", tmp_path / "out")["a", "set", "alone"].auto == 2
-
-
-def test_names_stay_text(awkward):
-    out = awkward[1] / "out"
+def test_names_stay_text_and_no_test_is_quoted(graded):
+    out = graded[1] / "out"
     for file in ("marks.csv", "totals.csv"):
         names = {row["student"] for row in csv.DictReader((out / file).read_text(encoding="utf-8-sig").splitlines())}
         assert "'=SUM(A1)" in names
@@ -317,21 +193,3 @@ def test_names_stay_text(awkward):
     assert "&lt;b&gt;bold" in pages
     assert "<b>bold" not in pages
     assert "SECRET" not in pages + (out / "marks.csv").read_text()
-
-
-def test_make_grade_on_a_zip_keeps_marks_entered_by_hand(awkward, tmp_path):
-    archive, out = tmp_path / "week 4; (all).zip", awkward[1] / "out"
-    with zipfile.ZipFile(archive, "w") as zipped:
-        for student in ("plain", "=SUM(A1)"):
-            zipped.writestr(f"export/{student}_{SET}.ipynb", json.dumps(awkward_notebooks()["plain"]))
-        zipped.writestr("export/colab.ipynb", "corrupt this time")
-    book = read_marks(out / "marks.csv")
-    book["=SUM(A1)", SET, "explain"].by_hand, book["=SUM(A1)", SET, "explain"].comment = 2.5, "- Nearly, <i>but</i>"
-    write_marks(book, out / "marks.csv")
-    subprocess.run(
-        ["make", "grade", f"SUBMISSIONS={archive}", f"GRADES={out}"], cwd=ROOT, check=True, capture_output=True
-    )
-    assert read_marks(out / "marks.csv") == book
-    feedback = feedback_file(out / "feedback", "=SUM(A1)", SET).read_text()
-    assert "19.5 out of 20." in feedback
-    assert "- Nearly, &lt;i&gt;but" in feedback
