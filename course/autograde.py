@@ -39,6 +39,9 @@ def autograde(work: Submission, limits: Limits, cache: Path) -> Marking:
     scratch = {_fault([(step, outcome)], limits) for step, outcome in first if step.is_scratch} - {""}
     notes = [f"a cell of the student's own {fault}" for fault in sorted(scratch)]
     doubts = [f"{note.capitalize()}. The answers were marked without it." for note in notes]
+    setup = [outcome for step, outcome in second or first if not step.problem and not step.is_scratch]
+    if lost and (error := next((outcome.error for outcome in setup if outcome.error), "")):
+        doubts.append(f"The set's own code stopped with {error}, so these marks may be too low.")
     for name in lost:
         failed = [(step, outcome) for step, outcome in runs[name] if not outcome.points]
         if any(step.test for step, _ in failed) and (fault := _fault(failed, limits)):

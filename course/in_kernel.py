@@ -5,6 +5,10 @@ import os
 import sys
 from typing import Any
 
+import numpy as np
+
+import aoilib.coursework  # here, so that the seconds which it takes are charged to no student's cell
+
 
 def prepare(folder: str) -> None:
     # Output is discarded: nbgrader fails a test that merely prints a warning, and a loop can print without end.
@@ -27,10 +31,6 @@ def _student_names() -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     """A one-element array or an ``Estimate`` stands for its number."""
-    import numpy as np
-
-    import aoilib
-
     if isinstance(value, aoilib.Estimate):
         value = np.asarray(value)
     return value.item() if isinstance(value, np.ndarray) and value.size == 1 else value

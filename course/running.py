@@ -100,7 +100,10 @@ def _execute(cells: list[Any], files: dict[str, bytes], limits: Limits) -> list[
         raise CourseError(f"nbgrader could not run, so no marks were changed:\n{errors[-1500:]}")
     if worker.returncode < 0:
         return [Outcome("KernelDied", "", 0) for _ in cells]
-    return [Outcome(**outcome) for outcome in json.loads(output)[1:]]
+    prepared, *outcomes = (Outcome(**outcome) for outcome in json.loads(output))
+    if prepared.error:
+        raise CourseError(f"The library could not be loaded, so no marks were changed: {prepared.message}")
+    return outcomes
 
 
 def _lay_out(folder: Path, files: dict[str, bytes]) -> None:

@@ -65,7 +65,7 @@ class Watchdog:
                 if sum(process.memory_info().rss for process in family) > self._bytes:
                     self.faults[self.cell] = "MemoryError"
                     self.kill()
-                elif self.cell is not None and self._charged > self._seconds:
+                elif self.cell and self._charged > self._seconds:  # cell 0 only prepares the kernel
                     self._stop()
 
     def _stop(self) -> None:
@@ -91,7 +91,9 @@ def run(job: dict[str, Any]) -> list[dict[str, Any]]:
         try:
             executor.preprocess(notebook, {})
         except (RuntimeError, TimeoutError):
-            if watchdog.cell is None or watchdog.cell in left_out:
+            if not watchdog.cell or watchdog.cell in left_out:
+                if "MemoryError" in watchdog.faults.values():
+                    sys.exit("MEGABYTES is too low for Python to start.")
                 raise
             left_out.add(watchdog.cell)
             watchdog.faults.setdefault(watchdog.cell, "KernelDied")

@@ -20,11 +20,7 @@ AGE = "age = 1 / lam + 1 / mu"
 COST = "def cost(rate):\n    return 1 / rate + 1\n"
 STUBBORN = "while True:\n    try:\n        while True: pass\n    except BaseException:\n        pass"
 # A stopped process is one that gets no processor, as on a machine that is far too busy.
-STARVED = f"""
-import os, subprocess, sys
-waker = "import os, signal, time; os.kill({{0}}, signal.SIGSTOP); time.sleep({SECONDS + 1}); os.kill({{0}}, signal.SIGCONT)"
-subprocess.run([sys.executable, "-c", waker.format(os.getpid())])
-"""
+STARVED = f"import os\nos.system('kill -STOP %d; sleep {SECONDS + 1}; kill -CONT %d' % (os.getpid(), os.getpid()))\n"
 
 
 def edited(change, **answers):
