@@ -45,7 +45,7 @@ def autograde(work: Submission, limits: Limits, cache: Path) -> Marking:
     for name in lost:
         failed = [(step, outcome) for step, outcome in runs[name] if not outcome.points]
         if any(step.test for step, _ in failed) and (fault := _fault(failed, limits)):
-            doubts.append(f"The code for {name} {fault}. CELL_SECONDS and MEGABYTES set the limits.")
+            doubts.append(f"The code for {name} {fault}. If it may be right, raise CELL_SECONDS or MEGABYTES.")
         elif missing := [o.message for step, o in failed if o.error == "ModuleNotFoundError" and not step.test]:
             doubts.append(f"The code for {name} needs what was not handed in or installed: {missing[0][:80]}.")
     results = {name: Result(_points(own), _explain(work, name, own, limits)) for name, own in runs.items()}

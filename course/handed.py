@@ -84,6 +84,8 @@ def _attach(work: Submission, others: dict[Upload, bytes], handed: Handed) -> No
         path = PurePosixPath(upload.name)
         work.files |= dict.fromkeys([path.name, _NUMBERED_COPY.sub("", path.name)], data)
         handed.fates[upload] = handed.fates[upload].replace("Not marked:", "Put beside the notebook, and not marked:")
+        if path.suffix == ".py":
+            handed.fates[upload] = "Put beside the notebook, for it to import."
         if ".ipynb" in path.name.lower() or (upload.attempt > work.upload.attempt and path.suffix != ".py"):
             reason = next(fault for fault in handed.faults if fault.startswith(f"{upload.name} "))
             handed.doubts.append(f"{reason}. {work.upload.origin} was marked.")

@@ -10,6 +10,7 @@ from .release import MARKER
 
 _GRADE_ID = re.compile(r"(.+?)--(.+?)--(answer|test|written)(?:--.+)?")
 _EXPORT = "and only the notebook's own .ipynb file can be run"
+_OTHER = "is not a notebook"
 _SIGNS = [
     (r"\A\s*\Z", "is empty"),
     (r"\A\s*%PDF", f"is a PDF file, {_EXPORT}"),
@@ -67,7 +68,8 @@ def set_mentioned(data: bytes, file_name: str, names: Collection[str]) -> str:
 
 
 def _what_else(text: str, file_name: str) -> str:
-    otherwise = "is corrupt" if ".ipynb" in file_name.lower() else "is not a notebook"
+    name = file_name.lower()
+    otherwise = "is corrupt" if ".ipynb" in name else f"is a script, {_EXPORT}" if name.endswith(".py") else _OTHER
     return next((reason for pattern, reason in _SIGNS if re.search(pattern, text)), otherwise)
 
 

@@ -10,7 +10,7 @@ from .grade import mark_all
 from .inbox import Upload
 from .masters import Master, load_master
 from .notebooks import read_notebook
-from .rehearsal import every_model, pasted_points, uncaught_answers
+from .rehearsal import every_model, failures, pasted_points, uncaught_answers
 from .release import student_notebook
 from .running import Limits, require_grader
 from .submission import Submission, collect
@@ -39,6 +39,7 @@ def weaknesses(master: Master) -> list[str]:
     faults = [
         f"{_name(master)}, {wrong.problem}: no self-check has a hint for the wrong answer {wrong.source[:60]!r}."
         for wrong in uncaught_answers(master)
+        if failures(master, wrong.problem, wrong.source)  # other parameters can make a wrong answer right
     ]
     if master.variant:
         pasted = sum(pasted_points(load_master(master.file), master).values())

@@ -159,11 +159,12 @@ def test_the_report_has_every_file_and_what_to_look_at(graded):
     report = (graded[1] / "out" / "report.html").read_text()
     assert report.count("<tr><td>") == len(fingerprints(graded[1] / "in"))
     students, marked = len(RIGHT | WRONG) + 7, len(RIGHT | WRONG) + 4
-    assert f"Students: {students}. Notebooks marked: {marked}. Things to look at: 8." in report
+    assert f"Students: {students}. Notebooks marked: {marked}. Things to look at: 9." in report
     for line in (
         f"stubborn, lone: The code for age ran for more than {SECONDS} seconds",
         f"scratch, lone: A cell of the student&#x27;s own ran for more than {SECONDS} seconds",
         f"1 of {marked} notebooks were released with other parameters",
+        "twice/zzz.ipynb were taken as one student&#x27;s",
         "corrupt, lone: not graded, because a.ipynb is corrupt",
     ):
         assert line in report

@@ -44,9 +44,11 @@ class TestEachModel:
         released = "\n".join(cell.source for cell in student_notebook(master).cells)
         assert not any(word in released for word in ("SOLUTION", "HIDDEN", "SCHEME", "<<", "%% ", "# wrong"))
         shown = {line for cell in master.cells if cell.role == "test" for line in cell.without_secrets().splitlines()}
+        # A mended table repeats the right rows of the faulty one.
+        given = {line for cell in master.cells if cell.role == "setup" for line in cell.source.splitlines()}
         for cell in (cell for cell in master.cells if cell.problem):
             stub = "" if cell.role == "written" else cell.without_secrets()
-            secret = set(cell.source.splitlines()) - set(stub.splitlines()) - (shown if cell.role == "test" else set())
+            secret = set(cell.source.splitlines()) - set(stub.splitlines()) - given - (shown if cell.role == "test" else set())
             assert [line for line in secret if len(line.strip()) > 45 and line.strip() in released] == []
 
 
