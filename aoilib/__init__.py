@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ._simulation.path import sample_path
     from ._simulation.run import simulate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "FCFS",
