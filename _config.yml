@@ -4,7 +4,7 @@ copyright: "2026"
 
 only_build_toc_files: true
 # Without these, notebooks that are not in the table of contents would still be executed.
-exclude_patterns: [".*", "_build", "aoilib*", "assignments", "benchmarks", "build", "course", "docs", "grades", "node_modules", "problem-sets", "publishing", "tests", "README.md", "**.ipynb_checkpoints"]
+exclude_patterns: [".*", "_build", "aoilib*", "assignments", "benchmarks", "build", "course", "docs", "grades", "node_modules", "notebooks", "problem-sets", "publishing", "tests", "README.md", "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: cache
@@ -34,8 +34,10 @@ sphinx:
     publishing: .
     course.sphinx_downloads: .
   config:
-    # "owner/name" on GitHub, for the Binder links. If empty, it comes from GITHUB_REPOSITORY or the git remote.
+    # "owner/name" on GitHub, for the Colab and Binder links. If empty, it comes from GITHUB_REPOSITORY or the git remote.
     aoilib_repository: ""
+    # The site's address, from which a notebook installs the library. If empty, it is the repository's GitHub Pages.
+    aoilib_site: ""
     language: en
     latex_elements:
       extraclassoptions: openany,oneside

@@ -1,9 +1,13 @@
 """The Sphinx extension that builds the book."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
+
+# The project that holds this package, the library, and their settings.
+ROOT = Path(__file__).parents[1]
 
 
 def setup(app: "Sphinx") -> dict[str, Any]:

@@ -8,12 +8,12 @@ def get_aoilib(needed: str, online: list[str]) -> None:
     def missing() -> bool:
         return not getattr(importlib.util.find_spec("aoilib"), "origin", None)
 
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--prefer-binary"]
     beside = [w for w in glob.glob("aoilib-*-any.whl") if version(w) >= version(needed)]
     for source in sorted(beside, key=version, reverse=True) + online:
         if missing():
             print("pip install", source, flush=True)
-            pip = [sys.executable, "-m", "pip", "install", "--quiet", source]
-            run = subprocess.run(pip, capture_output=True, errors="replace")
+            run = subprocess.run([*pip, source], capture_output=True, errors="replace")
             done = "Installed. If a slider does not show, save and reload the page."
             print(run.stderr if run.returncode else done)
             if site.ENABLE_USER_SITE:  # pip may have just made this folder
@@ -25,6 +25,7 @@ def get_aoilib(needed: str, online: list[str]) -> None:
             "your instructor, or from the foot of any page of the book. Put it beside "
             "the notebook (in Colab, upload it to Files), and run this cell again."
         )
-    if version(found := importlib.import_module("aoilib").__version__) < version(needed):
+    found = importlib.import_module("aoilib").__version__
+    if version(found) < version(needed):
         print(f"This notebook is for aoilib {needed}, and you have {found}. To update,")
         print("run %pip uninstall -y aoilib, restart the kernel, and run this again.")

@@ -1,5 +1,7 @@
 import ast
+import email
 import re
+import shlex
 import subprocess
 import sys
 import sysconfig
@@ -9,8 +11,11 @@ import zipfile
 import jupytext
 import pytest
 from examples import NOTEBOOKS, ROOT, require
+from packaging.requirements import Requirement
 
 import aoilib as aoi
+from publishing.installing import write_wheel
+from publishing.source import write_archive
 
 MAY_IMPORT = {
     "_model": set(),
@@ -102,10 +107,41 @@ def pip(*arguments):
 
 
 @pytest.fixture(scope="module")
-def wheel(checkout, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("wheel")
-    pip("wheel", "--no-deps", "-w", folder, checkout)
-    return next(folder.glob("*.whl"))
+def wheel(tmp_path_factory):
+    return write_wheel(ROOT, tmp_path_factory.mktemp("wheel"))
+
+
+@pytest.fixture
+def unpacked(tmp_path):
+    """The site's archive of the code."""
+    with zipfile.ZipFile(write_archive(ROOT, tmp_path)) as archive:
+        archive.extractall(tmp_path)
+    return tmp_path / "age-of-information"
+
+
+def described(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        files = {name: archive.read(name) for name in archive.namelist() if name.startswith("aoilib/")}
+        metadata = email.message_from_bytes(archive.read(f"aoilib-{aoi.__version__}.dist-info/METADATA"))
+    needs = set(map(Requirement, metadata.get_all("Requires-Dist")))
+    return wheel.name, files, needs, [metadata[key] for key in ("Name", "Version", "Requires-Python")]
+
+
+def test_the_sites_wheel_is_what_pip_builds_from_the_sites_archive(wheel, unpacked, tmp_path):
+    pip("wheel", "--no-deps", "-w", tmp_path, unpacked)
+    assert described(wheel) == described(next(tmp_path.glob("*.whl")))
+
+
+def test_the_archive_has_what_make_lab_runs_and_no_master(unpacked):
+    recipe = subprocess.check_output([require("make"), "--dry-run", "lab"], cwd=unpacked, text=True)
+    commands = [shlex.split(line) for line in recipe.splitlines() if line.startswith(".venv/bin/")]
+    for program, *arguments in commands:
+        if program.endswith("python") and arguments[0] == "-m":
+            subprocess.run([sys.executable, "-E", *arguments], cwd=unpacked, check=True, capture_output=True)
+        else:  # these would change this environment, or never end
+            assert (unpacked / arguments[-1]).exists()
+    assert commands[-1][1] == "lab"
+    assert list(unpacked.rglob("assignments")) == []
 
 
 def test_wheel_holds_the_assets_and_needs_no_book_tools(wheel):
@@ -129,6 +165,6 @@ def test_readme_example_runs_outside_the_checkout(source, wheel, checkout, tmp_p
     packages = next((tmp_path / "env").glob("lib/*/site-packages"))
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
-    output = subprocess.check_output([python, "-c", f"{example}\nprint(aoi.__file__)"], cwd=tmp_path, text=True)
+    output = subprocess.check_output([python, "-Ec", f"{example}\nprint(aoi.__file__)"], cwd=tmp_path, text=True)
     assert "Agrees" in output
     assert str(packages) in output

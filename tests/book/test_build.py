@@ -4,12 +4,13 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+import yaml
+from bs4 import BeautifulSoup
 from examples import ROOT
-from sphinx.errors import ConfigError
 
-from publishing.launch import find_repository
 from publishing.tex_check import missing_packages
 
 CHAPTER = """\
@@ -30,7 +31,8 @@ import aoilib as aoi
 def book(tmp_path):
     for folder in ("aoilib", "publishing", "course", "assignments"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    shutil.copy(ROOT / "_config.yml", tmp_path)
+    for file in ("_config.yml", "pyproject.toml", "LICENSE"):
+        shutil.copy(ROOT / file, tmp_path)
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: page\n")
     return tmp_path
 
@@ -102,26 +104,57 @@ def test_a_change_to_the_library_leaves_no_stale_output(book):
         file.write('__version__ = "changed"\n')
     assert build(book, chapter, GITHUB_REPOSITORY="owner/name").returncode == 0
     assert "version changed" in page.read_text()
-    assert 'href="https://github.com/owner/name"' in page.read_text()
-    assert "mybinder.org/v2/gh/owner/name/HEAD?urlpath=lab/tree/page.md" in page.read_text()
+    assert "mybinder" in page.read_text()
 
 
-@pytest.mark.parametrize(
-    ("setting", "remote", "expected"),
-    [
-        ("", "git@github.com:owner/my.book.git", "owner/my.book"),
-        ("", "https://token@github.com/owner/name", "owner/name"),
-        ("", "elsewhere/name", ""),
-        ("https://github.com/a/b/", "git@github.com:owner/name.git", "a/b"),
-    ],
-)
-def test_the_repository_comes_from_the_setting_or_the_remote(setting, remote, expected, tmp_path, monkeypatch):
-    monkeypatch.delenv("GITHUB_REPOSITORY", raising=False)
-    subprocess.run(["git", "init", "-q", tmp_path], check=True)
-    subprocess.run(["git", "-C", tmp_path, "remote", "add", "origin", remote], check=True)
-    assert find_repository(setting, tmp_path) == expected
-    with pytest.raises(ConfigError, match="owner/name"):
-        find_repository("not a repository", tmp_path)
+def test_a_known_repository_gets_links_to_files_that_the_workflow_publishes(book, tmp_path_factory):
+    (book / "_toc.yml").write_text("format: jb-book\nroot: page\nchapters: [{file: mm1-revisited}, {file: prose}]\n")
+    (book / "mm1-revisited.md").write_text(CHAPTER.format(code=""))
+    (book / "prose.md").write_text(CHAPTER.format(code="").split("```")[0])
+    config = book / "_config.yml"
+    config.write_text(config.read_text().replace("execute_notebooks: cache", "execute_notebooks: 'off'"))
+    sets = "# Sets\n\n{download}`Set 2 <_build/problem-sets/mm1-revisited.ipynb>`\n"
+    assert build(book, sets, GITHUB_REPOSITORY="owner/name").returncode == 0
+    html = book / "_build" / "html"
+    links = {
+        link.get("aria-label", link.text): link["href"]
+        for page in ("page", "mm1-revisited")
+        for link in BeautifulSoup((html / f"{page}.html").read_text(), "html.parser").select("article a")
+    }
+    assert "aoi-launch" not in (html / "prose.html").read_text()
+    assert Path(links["Download the notebook"]).name == "chapter-mm1-revisited.ipynb"
+    assert Path(links["Set 2"]).name == "mm1-revisited.ipynb"
+    chapter = (html / links["Download the notebook"]).read_text()
+    assert chapter == (html / "notebooks" / "mm1-revisited.ipynb").read_text()
+    assert "https://owner.github.io/name/notebooks/aoilib.txt" in chapter
+    wheel = links["the library alone, as a wheel"]
+    assert (html / "notebooks" / "aoilib.txt").read_text() == f"https://owner.github.io/name/{wheel}\n"
+    assert (html / wheel).is_file()
+    assert links["the whole repository"] == "https://github.com/owner/name"
+    binder = "https://mybinder.org/v2/gh/owner/name/HEAD?urlpath=lab/tree/notebooks/"
+    assert links["Run it in Binder"] == f"{binder}mm1-revisited.ipynb"
+    assert links["Set 2 in Binder"] == f"{binder}problem-sets/mm1-revisited.ipynb"
+
+    remote = publish_notebooks(html / "notebooks", tmp_path_factory.mktemp("runner"))
+    for colab, download in [("Open in Colab", "Download the notebook"), ("Set 2 in Colab", "Set 2")]:
+        branch_and_path = links[colab].removeprefix("https://colab.research.google.com/github/owner/name/blob/")
+        published = subprocess.check_output(["git", "-C", remote, "show", branch_and_path.replace("/", ":", 1)])
+        assert published == (html / links[download]).read_bytes()
+
+
+def publish_notebooks(notebooks, runner):
+    """Runs the workflow's own script against a repository on disk, and returns that repository."""
+    steps = yaml.safe_load((ROOT / ".github" / "workflows" / "book.yml").read_text())["jobs"]["notebooks"]["steps"]
+    shutil.copytree(notebooks, runner / "notebooks")
+    checkout = f"""
+        git init --bare remote && git clone remote checkout && cd checkout
+        cp '{ROOT / ".gitignore"}' . && git add .
+        git -c user.name=test -c user.email=test@example.invalid commit -m Start
+    """
+    environment = {"PATH": os.environ["PATH"], "RUNNER_TEMP": str(runner), "GITHUB_SHA": "0"}
+    script = checkout + steps[-1]["run"]
+    subprocess.run(["bash", "-ec", script], cwd=runner, env=environment, check=True, capture_output=True)
+    return runner / "remote"
 
 
 def test_missing_tex_packages_are_named(monkeypatch):
