@@ -135,7 +135,7 @@ def test_a_download_installs_and_runs_with_colabs_versions_and_changes_none(brow
     with classic_notebook(colab, tmp_path) as (address, token):
         page = open_page(browser, f"{address}notebooks/{download.name}?token={token}", address)
         page.set_default_timeout(300_000)
-        page.wait_for_function("window.Jupyter?.notebook?.kernel?.info_reply?.status && Jupyter.WidgetManager")
+        page.wait_for_function("window.Jupyter?.notebook?.kernel?.info_reply?.status && !!Jupyter.WidgetManager")
         page.evaluate("Jupyter.notebook.execute_all_cells()")
         page.wait_for_function("Jupyter.notebook.get_cells().every((cell) => cell.input_prompt_number !== '*')")
         cells = nbformat.from_dict(page.evaluate("Jupyter.notebook.toJSON()")).cells
