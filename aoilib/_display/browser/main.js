@@ -39,7 +39,8 @@ export function render({ model, el }) {
   const root = html("div", { class: `aoi-part aoi-${kind} tex2jax_ignore mathjax_ignore` });
   // JupyterLab takes the arrow keys and Enter for itself, unless the focused element has this mark.
   root.addEventListener("focusin", ({ target }) => /** @type {Element} */ (target).setAttribute("data-lm-suppress-shortcuts", ""));
-  el.append(root);
+  // The style goes when the widget does, and the still comes back.
+  el.append(html("style", {}, `.${model.get("still_class")} { display: none; }`), root);
   PARTS[kind](root, model.get("data"), {
     send: (request) => model.send(request),
     listen: (hear) => model.on("msg:custom", hear),

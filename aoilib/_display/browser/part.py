@@ -16,36 +16,35 @@ Responder: TypeAlias = Callable[[Any], Iterable[Any]]
 
 @dataclass(frozen=True)
 class Part:
-    """``kind`` names a part in ``main.js``, and ``still`` is HTML."""
+    """``kind`` names a part in ``main.js``."""
 
     kind: str
     data: dict[str, Any]
-    still: str = ""
 
-    def html(self) -> str:
+    def html(self, still: str = "") -> str:
         payload = json.dumps(self.data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
         return (
             f'<div class="aoi-part aoi-{self.kind} tex2jax_ignore mathjax_ignore" data-part="{self.kind}">'
-            f'{self.still}<script type="application/json">{payload}</script></div>'
+            f'{still}<script type="application/json">{payload}</script></div>'
         )
 
-    def show(self, fallback: dict[str, str], respond: Responder | None = None) -> None:
-        """``fallback`` is what a terminal, a PDF or a notebook without widgets gets, by MIME type."""
+    def show(self, still: dict[str, str], respond: Responder | None = None) -> None:
+        """``still`` is what a reader gets where no script runs, by MIME type. It has plain text and HTML."""
         if is_static():
-            emit({**fallback, "text/html": self.html()})
+            emit({**still, "text/html": self.html(still["text/html"])})
         elif in_notebook():
-            from .widget import view_of
+            from .widget import show_live
 
-            emit({**fallback, **view_of(self.kind, self.data, respond)})
+            show_live(self.kind, self.data, still, respond)
         else:
-            emit(fallback)
+            emit(still)
 
-    def save(self, file: Path, title: str) -> None:
-        """Write a page that needs nothing else."""
+    def save(self, file: Path, title: str, still: str) -> None:
+        """Write a page that needs nothing else. ``still`` is HTML."""
         file.write_text(
             '<!DOCTYPE html>\n<html lang="en" class="aoi-alone"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
             f"<title>{escape(title)}</title><style>{style()}</style></head>\n"
-            f"<body><main>{self.html()}</main>\n<script>{page_script()}</script></body></html>\n",
+            f"<body><main>{self.html(still)}</main>\n<script>{page_script()}</script></body></html>\n",
             encoding="utf-8",
         )

@@ -1,14 +1,15 @@
 """``show.policy_editor``: a policy for two sources and two places, designed with menus."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from ..._model.policies import Policy
 from ..._model.queues import Moves, TooManyStatesError, reachable_moves
 from ..._model.service_times import Exponential
 from ..._model.system import System, active_sources
 from ..browser.part import Part
-from ..figures.rendering import as_html, as_png, house_style
-from ..player.player import player_data, still_of
+from ..player.player import player_data
+from ..player.still import PlayerStill
 
 _QUEUES = 7  # of up to two packets from two sources
 
@@ -29,17 +30,13 @@ def policy_editor(system: System, rivals: Mapping[str, Policy]) -> None:
         raise ValueError(f"system must have two sources that both send, and Exponential service, got {system!r}")
     if not isinstance(rivals, Mapping) or not rivals or not all(isinstance(one, Policy) for one in rivals.values()):
         raise TypeError(f'rivals must be a dict of named policies, such as {{"LCFS": LCFS()}}, got {rivals!r}')
-    data = {
+    data: dict[str, Any] = {
         "start": _rules(system.policy),
         "rivals": [{"name": str(name), "rules": _rules(policy)} for name, policy in rivals.items()],
         "player": player_data(system, "Your policy, running", None) | {"views": ["queue", "sawtooth", "mean"]},
     }
-    alt = "A few packets pass through the system under the editor's first policy, and below them are the two ages."
-    with house_style():
-        still = still_of(system)
-        Part("policy-editor", data, as_html([still], alt)).show(
-            {"text/plain": "[Editor: on a screen, you can design a policy here.]", "image/png": as_png(still)}
-        )
+    still = PlayerStill(system, "The editor's first policy, running", data["player"]["sources"]).by_type()
+    Part("policy-editor", data).show({**still, "text/plain": "[Editor: on a screen, you can design a policy here.]"})
 
 
 def _rules(policy: Policy) -> dict[str, tuple[int, ...]]:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,22 +13,25 @@ from .settings import Frame, Scene
 MAX_SETTINGS = 400
 
 
-def explorer_data(scene: Scene, first: Frame, rng: np.random.Generator | None) -> dict[str, Any]:
-    """The ``ExplorerData`` of ``explorer.js``. With ``rng`` it holds every setting, and otherwise only the first."""
-    frames = {_key(scene.start): _frame_data(first)}
-    if rng is not None:
-        sizes = [len(names) for names in scene.names]
-        if math.prod(sizes) > MAX_SETTINGS:
-            raise ValueError(
-                f"the sliders have {math.prod(sizes)} settings, and a static page holds at most {MAX_SETTINGS}"
-            )
-        others = (positions for positions in itertools.product(*map(range, sizes)) if positions != scene.start)
-        frames |= {_key(positions): _frame_data(scene.frame_at(positions, rng)) for positions in others}
+def every_frame(scene: Scene, first: Frame, rng: np.random.Generator) -> dict[tuple[int, ...], Frame]:
+    """The frame at each position of the sliders, for a page that has no kernel to ask."""
+    sizes = [len(names) for names in scene.names]
+    if math.prod(sizes) > MAX_SETTINGS:
+        raise ValueError(
+            f"the sliders have {math.prod(sizes)} settings, and a static page holds at most {MAX_SETTINGS}"
+        )
+    others = (positions for positions in itertools.product(*map(range, sizes)) if positions != scene.start)
+    return {scene.start: first} | {positions: scene.frame_at(positions, rng) for positions in others}
+
+
+def explorer_data(scene: Scene, known: Mapping[tuple[int, ...], Frame]) -> dict[str, Any]:
+    """The ``ExplorerData`` of ``explorer.js``."""
+    frames = {_key(positions): _frame_data(frame) for positions, frame in known.items()}
     controls = [
         {"label": label, "names": names, "start": start, "isChoice": is_choice}
         for label, names, start, is_choice in zip(scene.labels, scene.names, scene.start, scene.choices, strict=True)
     ]
-    return {"alt": scene.alt, "controls": controls, "frames": frames, "simulates": simulates(first.plot)}
+    return {"alt": scene.alt, "controls": controls, "frames": frames, "simulates": simulates(known[scene.start].plot)}
 
 
 def live_frames(scene: Scene, positions: Sequence[int]) -> Iterator[dict[str, Any]]:

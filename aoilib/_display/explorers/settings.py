@@ -8,6 +8,8 @@ import numpy as np
 from ..._model import numbers
 from ..figures.plot import Plot, Series, series_of
 
+MAX_STILLS = 4  # as many as fit on a printed page with its text
+
 
 class Slider:
     """A slider that steps through ``values``. A dict gives each value a name, and makes a row of buttons."""
@@ -22,9 +24,12 @@ class Slider:
         self._is_choice = isinstance(values, Mapping) or all(isinstance(value, str) for value in self._values)
         if len(set(self._names)) < max(2, len(self._names)):
             raise ValueError(f"values must be two or more different settings, got {self._names}")
-        if start is not None and _name(_tidy(start)) not in self._names:
-            raise ValueError(f"start must be one of {self._names}, got {start!r}")
-        self._start = 0 if start is None else self._names.index(_name(_tidy(start)))
+        self._start = 0 if start is None else self._position(start, "start")
+
+    def _position(self, value: Any, argument: str) -> int:
+        if (name := _name(_tidy(value))) not in self._names:
+            raise ValueError(f"{argument} must be one of {self._names}, got {value!r}")
+        return self._names.index(name)
 
 
 def _tidy(value: Any) -> Any:
@@ -54,6 +59,27 @@ class Scene:
         self.names = [slider._names for slider in sliders.values()]
         self.choices = [slider._is_choice for slider in sliders.values()]
         self.start = tuple(slider._start for slider in sliders.values())
+
+    def positions_of(self, stills: Any) -> list[tuple[int, ...]]:
+        """Checks an explorer's ``stills``. A slider that a setting leaves out is at its start."""
+        if not isinstance(stills, list | tuple) or not all(isinstance(setting, Mapping) for setting in stills):
+            raise TypeError(f"stills must be a list of dicts from a slider's name to its value, got {stills!r}")
+        if not 1 <= len(stills) <= MAX_STILLS:
+            raise ValueError(f"stills must have 1 to {MAX_STILLS} settings, got {len(stills)}")
+        if unknown := [name for setting in stills for name in setting if name not in self.sliders]:
+            raise ValueError(f"stills must name sliders among {list(self.sliders)}, got {unknown[0]!r}")
+        return [
+            tuple(
+                slider._position(setting[name], f"{name} in stills") if name in setting else slider._start
+                for name, slider in self.sliders.items()
+            )
+            for setting in stills
+        ]
+
+    def heading_at(self, positions: Sequence[int]) -> str:
+        """A line for each slider."""
+        sliders = zip(self.labels, self.names, positions, strict=True)
+        return "\n".join(f"{label}: {names[position]}" for label, names, position in sliders)
 
     def plot_at(self, positions: Sequence[int]) -> Plot:
         pairs = zip(self.sliders.items(), positions, strict=True)

@@ -1,7 +1,8 @@
 """Turns matplotlib figures into pictures that suit a light page, a dark page and print.
 
 Figures are drawn in one special ink on nothing. In the SVG that ink becomes ``currentColor``,
-so it follows the text of whatever page holds it.
+so it follows the text of whatever page holds it. A notebook gets a PNG instead, because one that
+is not trusted loses its SVG.
 """
 
 import base64
@@ -17,14 +18,20 @@ from typing import Any
 import matplotlib as mpl
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
 from ..colours import PALETTE
-from ..output import emit
+from ..output import emit, is_static
 from ..saving import Destination, destination
 
 INK = "#1a1b1c"
+
+_DPI = 170
+_IN_A_DARK_LAB = (
+    '<style>[data-jp-theme-light="false"] .aoi-picture { filter: invert(0.933) hue-rotate(180deg); }</style>'
+)
 
 _STYLE: Any = {
     "font.size": 11,
@@ -76,13 +83,21 @@ def show_figure(whole: Figure, alt: str, file: Path | None, panels: Sequence[Fig
     """A page gets the ``panels`` of a figure that has them, so that it can wrap them."""
     write(whole, file)
     caption = f'<p class="tex2jax_ignore mathjax_ignore">{escape(note)}</p>' if note else ""
-    emit(
-        {
-            "text/plain": f"[Figure: {alt}]",
-            "text/html": as_html(panels or [whole], alt) + caption,
-            "image/png": as_png(whole),
-        }
+    still = picture(whole, alt, panels)
+    emit({**still, "text/plain": f"[Figure: {alt}]", "text/html": still["text/html"] + caption})
+
+
+def picture(whole: Figure, alt: str, on_a_page: Sequence[Figure] = ()) -> dict[str, str]:
+    """The figure by MIME type. A static page gets the figures ``on_a_page`` in its place, if there are any."""
+    png = as_png(whole)
+    if is_static():
+        return {"image/png": png, "text/html": as_html(on_a_page or [whole], alt)}
+    # Front ends prefer HTML to the bare image, which has nowhere to put its description.
+    image = (
+        f'<img class="aoi-picture" src="data:image/png;base64,{png}" alt="{escape(alt)}" '
+        f'width="{whole.get_figwidth() * 100:.0f}" style="max-width:100%;height:auto">'
     )
+    return {"image/png": png, "text/html": _IN_A_DARK_LAB + image}
 
 
 def as_html(figures: Sequence[Figure], alt: str) -> str:
@@ -94,9 +109,10 @@ def as_html(figures: Sequence[Figure], alt: str) -> str:
 
 def as_png(figure: Figure) -> str:
     """On white, in base 64."""
-    figure.savefig(buffer := io.BytesIO(), format="png", dpi=170, facecolor="white")
+    figure.set(dpi=_DPI, facecolor="white")
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
     # The stated resolution sets the size in the PDF.
-    Image.open(buffer).convert("RGB").save(buffer := io.BytesIO(), format="png", dpi=(200, 200))
+    Image.frombytes("RGBA", size, pixels).convert("RGB").save(buffer := io.BytesIO(), format="png", dpi=(200, 200))
     return base64.b64encode(buffer.getvalue()).decode()
 
 

@@ -26,12 +26,12 @@ def path(run: "SamplePath", *, alt: str, save: Destination = None) -> None:
         show_figure(draw_path(run), alt, file)
 
 
-def draw_path(run: "SamplePath", height: float = 5) -> Figure:
+def draw_path(run: "SamplePath") -> Figure:
     from ..._simulation.path import MAX_DRAWN_PACKETS, setbacks
 
     if len(run.source) > MAX_DRAWN_PACKETS:
         raise ValueError(f"a picture holds at most {MAX_DRAWN_PACKETS} packets, and this path has {len(run.source):,}")
-    figure = Figure(figsize=(5.2, height), layout="constrained")
+    figure = Figure(figsize=(5.2, 5), layout="constrained")
     packets, ages = figure.subplots(2, sharex=True, height_ratios=(1.4, 1))
     interrupted, dropped = setbacks(run)
     rows, kept = np.arange(1, len(run.source) + 1), ~np.isnan(run.finished)

@@ -7,20 +7,25 @@ from ..._model.numbers import Floats
 from ..._simulation.trace import Trace, outline, peak_count
 from ..colours import FOR_CURVES, source_colour
 from ..saving import Destination
-from .rendering import canvas
+from .rendering import canvas, plain
 
 _COLUMNS = 500  # about one for each pixel
 
 
-def sawtooth(trace: Trace, *, alt: str, window: tuple[float, float] | None = None, save: Destination = None) -> None:
+def sawtooth(
+    trace: Trace, *, alt: str, window: tuple[float, float] | None = None, unit: str = "", save: Destination = None
+) -> None:
     """Show the age over time, with its peaks and its mean.
 
     Teeth that are too many to tell apart become a band, from the lowest age to the highest.
     ``window=(start, end)`` picks a stretch of the time axis, on which dates and epoch stamps count from the
-    earliest one. The mean is still that of the whole log.
+    earliest one. The mean is still that of the whole log. ``unit``, such as "ms", is named on both axes.
     """
     if not isinstance(trace, Trace):
         raise TypeError(f"trace must be a Trace, got {type(trace).__name__}")
+    if not isinstance(unit, str):
+        raise TypeError(f'unit must be text such as "ms", got {unit!r}')
+    in_unit = plain(f", in {unit}") if unit else ""
     times, ages = outline(trace)
     tops = slice(1, 2 * peak_count(trace), 2)
     peak_times, peaks = times[tops], ages[tops]
@@ -40,7 +45,7 @@ def sawtooth(trace: Trace, *, alt: str, window: tuple[float, float] | None = Non
             axes.plot(peak_times[shown], peaks[shown], "D", color=FOR_CURVES[2], label="peak")
         label = "mean age" if window is None else "mean of the log"
         axes.axhline(trace.age().mean().value, color=FOR_CURVES[0], linestyle="dashed", label=label)
-        axes.set(xlabel="time", ylabel="age", ylim=(0, None))
+        axes.set(xlabel=f"time{in_unit}", ylabel=f"age{in_unit}", ylim=(0, None))
         if window is not None or len(times) > 2 * _COLUMNS:
             axes.locator_params(axis="x", nbins=5)  # the labels are long
         axes.grid(True)

@@ -9,7 +9,7 @@ import sympy as sp
 
 from ..._exact.shs import SHS, table_in
 from ..._simulation.estimate import Estimate
-from ..output import emit
+from ..output import emit, is_static
 
 MAX_ROWS = 300
 
@@ -21,23 +21,36 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     grid = [list(header), *(list(row) for row in rows)]
     if any(len(row) != len(header) for row in grid):
         raise ValueError(f"every row must have {len(header)} cells, one for each heading")
+    widths = [max(len(_text(cell)) for cell in column) for column in zip(*grid, strict=True)]
+    lines = ["  ".join(_text(cell).ljust(width) for cell, width in zip(row, widths, strict=True)) for row in grid]
+    tex = [" & ".join(map(_tex, row)) for row in grid]
+    tex_body = r" \\ ".join(tex[1:])
+    bundle = {
+        "text/plain": "\n".join(line.rstrip() for line in lines),
+        "text/latex": rf"$\begin{{array}}{{{'l' * len(header)}}} {tex[0]} \\ \hline {tex_body} \end{{array}}$",
+    }
+    if is_static() or not any(_is_maths(cell) for row in grid for cell in row):
+        bundle["text/html"] = html_table(grid)
+    else:  # Colab would prefer the HTML, and leave the TeX in it as it is
+        bundle["text/markdown"] = _markdown_table(grid)
+    emit(bundle)
+
+
+def html_table(grid: Sequence[Sequence[Any]]) -> str:
+    """The first row is the header."""
     head = "".join(f'<th scope="col" style="text-align:left">{_html(cell)}</th>' for cell in grid[0])
     body = "".join(
         "<tr>" + "".join(f'<td style="text-align:left">{_html(cell)}</td>' for cell in row) + "</tr>"
         for row in grid[1:]
     )
-    markup = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-    widths = [max(len(_text(cell)) for cell in column) for column in zip(*grid, strict=True)]
-    lines = ["  ".join(_text(cell).ljust(width) for cell, width in zip(row, widths, strict=True)) for row in grid]
-    tex = [" & ".join(map(_tex, row)) for row in grid]
-    tex_body = r" \\ ".join(tex[1:])
-    emit(
-        {
-            "text/plain": "\n".join(line.rstrip() for line in lines),
-            "text/html": f'<div class="aoi-table" tabindex="0">{markup}</div>',
-            "text/latex": rf"$\begin{{array}}{{{'l' * len(header)}}} {tex[0]} \\ \hline {tex_body} \end{{array}}$",
-        }
+    return (
+        f'<div class="aoi-table" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
     )
+
+
+def _markdown_table(grid: Sequence[Sequence[Any]]) -> str:
+    header, *rows = ([_markdown(cell) for cell in row] for row in grid)
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, [":--"] * len(header), *rows])
 
 
 def transitions(shs: SHS) -> None:
@@ -72,6 +85,13 @@ def _html(cell: Any) -> str:
     if _is_maths(cell):
         return rf'<span class="math">\({escape(sp.latex(cell))}\)</span>'
     return f'<span class="tex2jax_ignore mathjax_ignore">{escape(_text(cell))}</span>'
+
+
+def _markdown(cell: Any) -> str:
+    if _is_maths(cell):
+        return "$" + str(sp.latex(cell)).replace("|", r"\vert ") + "$"  # a bar would end the cell
+    text = re.sub(r"[\\`*_~<>&|$\[\]\n]", lambda match: f"&#{ord(match[0])};", _text(cell))
+    return text.replace("&#36;", "<span>&#36;</span>")  # MathJax pairs dollars only within one element
 
 
 def _tex(cell: Any) -> str:

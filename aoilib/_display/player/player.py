@@ -10,10 +10,9 @@ from ..._model.numbers import Scalar
 from ..._model.system import System, active_sources
 from ..browser.part import Part
 from ..colours import source_colour
-from ..figures.rendering import as_html, as_png, house_style
-from ..figures.sawtooth_drawing import draw_path
 from ..output import in_notebook
 from ..saving import Destination, destination
+from .still import PlayerStill
 from .title import title_of
 
 VIEWS = ("queue", "sawtooth", "tooth", "chain", "table", "mean")
@@ -64,16 +63,11 @@ def player(
             chosen = [view for view in chosen if view not in _NEED_A_TABLE]
     data |= {"views": chosen, "exact": exact_means(system, data["settings"]) if "mean" in chosen else {}}
 
-    alt = (
-        f"{data['title'].rstrip('.')}. A few packets pass through the system, and below them is the age of each source."
-    )
-    with house_style():
-        still = still_of(system)
-        part, picture = Part("player", data, as_html([still], alt)), as_png(still)
+    part, still = Part("player", data), PlayerStill(system, data["title"], data["sources"], "tooth" in chosen)
     if file is not None:
-        part.save(file, data["title"])
+        part.save(file, data["title"], still.for_a_page())
     advice = "" if in_notebook() else f" It is in {file}." if file else ' To watch it, add save="queue.html".'
-    part.show({"text/plain": f"[Player: {data['title']}]{advice}", "image/png": picture})
+    part.show({**still.by_type(), "text/plain": f"[Player: {data['title']}]{advice}"})
 
 
 def player_data(system: System, title: str, names: Sequence[str] | None) -> dict[str, Any]:
@@ -97,13 +91,6 @@ def player_data(system: System, title: str, names: Sequence[str] | None) -> dict
         "settings": [rate_settings(system.rates[source - 1]) for source in active_sources(system)],
         "start": START,
     }
-
-
-def still_of(system: System) -> Any:
-    """The figure for print, and for a page with no JavaScript."""
-    from ..._simulation.path import sample_path
-
-    return draw_path(sample_path(system, packets=round(min(10 + 4 * system.load, 50)), seed=1), height=4.2)
 
 
 def _checked_views(views: Sequence[str] | None) -> list[str]:

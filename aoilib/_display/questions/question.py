@@ -1,6 +1,7 @@
 """``show.question``: a box that takes an answer, judges it, and offers hints."""
 
 from collections.abc import Mapping, Sequence
+from html import escape
 from typing import Any
 
 import sympy as sp
@@ -54,8 +55,16 @@ def question(
         "unit": unit,
         "rtol": float(rtol),
     }
-    text = f"Question: {prompt}" + (f" Choose from: {'; '.join(options)}." if options else "")
-    Part("question", data).show({"text/plain": " ".join([text, *(f"Hint: {hint}" for hint in hints)])})
+    Part("question", data).show(_still(prompt, options, hints))
+
+
+def _still(prompt: str, options: Sequence[str] | None, hints: Sequence[str]) -> dict[str, str]:
+    asked = prompt + (f" Choose from: {'; '.join(options)}." if options else "")
+    folded = "".join(f"<details><summary>Hint</summary>{escape(hint)}</details>" for hint in hints)
+    return {
+        "text/plain": " ".join([f"Question: {asked}", *(f"Hint: {hint}" for hint in hints)]),
+        "text/html": f"<p><strong>Question:</strong> {escape(asked)}</p>{folded}",
+    }
 
 
 def _checked(value: Any, options: Sequence[str] | None) -> Any:

@@ -1,6 +1,8 @@
 """Decides whether two results agree, differ, or are too noisy to tell apart."""
 
 import math
+import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -139,13 +141,18 @@ def _symbolic(first: Any, second: Any) -> Verdict:
         if all(v.is_number and v.is_finite for v in values) and abs(values[0] - values[1]) > 1e-30 * max(
             *map(abs, values), 1e-30
         ):
-            place = (
-                "At " + ", ".join(f"{symbol} = {value}" for symbol, value in point.items()) + " the" if point else "The"
-            )
+            place = f"At {spelled_out(point)} the" if point else "The"
             return Verdict(DIFFERS, f"{place} two sides are {values[0].evalf(6)} and {values[1].evalf(6)}.")
     if any(simplify(difference) == 0 for simplify in (factor, sp.expand, sp.simplify)):
         return Verdict(AGREES, "The difference is exactly 0." if symbols or left != right else _both(left))
     return Verdict(TOO_NOISY, "No trial point tells the two sides apart, but SymPy cannot prove them equal.")
+
+
+def spelled_out(point: Mapping[sp.Symbol, Any]) -> str:
+    """As "λ₁ = 2, μ = 1". A verdict is never typeset, so a symbol's name loses any TeX."""
+    names = (sp.Symbol(re.sub(r"\\(?:text|mathrm)\b|[\\{}]", "", str(symbol))) for symbol in point)
+    pairs = zip(names, point.values(), strict=True)
+    return ", ".join(f"{sp.pretty(name, use_unicode=True)} = {value}" for name, value in pairs)
 
 
 def _both(value: sp.Expr) -> str:

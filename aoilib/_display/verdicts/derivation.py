@@ -9,7 +9,7 @@ import sympy as sp
 
 from ..._model import numbers
 from .check import announce
-from .compare import AGREES, DIFFERS, Verdict, compare
+from .compare import AGREES, DIFFERS, Verdict, compare, spelled_out
 from .tex import Step, read_steps
 
 _TAG = re.compile(r"\\tag\{([^}]*)\}")
@@ -116,9 +116,7 @@ def _summary(judged: list[tuple[str, int, Verdict]], cases: int, at: Mapping[sp.
     exact = all("exactly" in verdict.detail for *_, verdict in judged)
     rounded = any(verdict.bound is not None for *_, verdict in judged)
     how = "exactly equal" if exact else "equal to nine digits" + ", or to those shown" * rounded
-    point = (
-        " at " + ", ".join(f"{sp.pretty(key, use_unicode=True)} = {value}" for key, value in at.items()) if at else ""
-    )
+    point = f" at {spelled_out(at)}" if at else ""
     return Verdict(AGREES, f"{subject} {how}{point}{f', in {cases} cases' if cases > 1 else ''}.")
 
 
