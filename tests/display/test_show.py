@@ -59,7 +59,8 @@ def test_a_live_explorer_redraws_simulates_afresh_and_survives_overload(shown, m
     monkeypatch.setattr(PartWidget, "send", lambda self, reply: replies.append(reply))
     explore()
     (live,) = (widget for widget in widgets if isinstance(widget, PartWidget))
-    assert shown[0]["application/vnd.jupyter.widget-view+json"]["model_id"] == live.model_id
+    assert shown[1] is live
+    assert live.still_class in shown[0]["text/html"]
     assert shown[0]["image/png"].startswith("iVBOR")
     for position in (1, 1, 2):
         live._handle_custom_msg([position], [])
@@ -70,7 +71,8 @@ def test_a_live_explorer_redraws_simulates_afresh_and_survives_overload(shown, m
     assert "load is 1.1" in overloaded["note"]
 
 
-def test_a_figure_follows_the_pages_colour_and_needs_alt_text(shown):
+def test_a_figure_follows_the_pages_colour_and_needs_alt_text(shown, monkeypatch):
+    monkeypatch.setenv(output.STATIC_FLAG, "1")
     plot = show.Plot("x", "y", logy=True).curve("line", [1, 2], [1, np.inf])
     show.figure(plot, plot, alt="Two lines.")
     markup = shown[0]["text/html"]
@@ -87,9 +89,33 @@ def test_a_table_a_chain_and_its_equations(shown):
     for view in (show.transitions, show.chain, show.equations):
         view(table)
     assert "[x_1, 0]" in shown[0]["text/plain"]
-    assert all('<b id="x">' not in bundle["text/html"] for bundle in shown[:2])
+    assert '<b id="x">' not in shown[0]["text/markdown"] + shown[1]["text/html"]
     assert r"\lambda" in shown[2]["text/latex"]
     assert r"\oops" not in shown[2]["text/latex"]
+
+
+def test_a_notebook_gets_a_figure_that_needs_no_trust(shown):
+    show.figure(show.Plot("x", "y").curve("line", [1, 2], [1, 2]), alt='A "line".')
+    (bundle,) = shown
+    assert "<svg" not in bundle["text/html"]
+    assert f'src="data:image/png;base64,{bundle["image/png"]}" alt="A &quot;line&quot;."' in bundle["text/html"]
+
+
+def test_a_notebook_gets_no_tex_inside_html_but_a_page_does(shown, monkeypatch):
+    x = sp.Symbol(r"\lambda_{1}")
+    show.table(["a|b", "value"], [[0.5, abs(x)]])
+    aoi.check(x, 2 * x, expect="differs")
+    monkeypatch.setenv(output.STATIC_FLAG, "1")
+    show.table(["a|b", "value"], [[0.5, abs(x)]])
+    table, verdict, on_a_page = shown
+    assert "text/html" not in table
+    assert table["text/markdown"].splitlines() == [
+        "| a&#124;b | value |",
+        "| :-- | :-- |",
+        r"| 0.5 | $\left\vert{}{\lambda_{1}}\right\vert{}$ |",
+    ]
+    assert "At λ₁ = " in verdict["text/html"]
+    assert r"\(\left|{\lambda_{1}}\right|\)" in on_a_page["text/html"]
 
 
 def test_a_long_formula_is_broken_without_losing_a_term(shown):

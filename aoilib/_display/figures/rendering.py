@@ -89,9 +89,9 @@ def show_figure(whole: Figure, alt: str, file: Path | None, panels: Sequence[Fig
 
 def picture(whole: Figure, alt: str, on_a_page: Sequence[Figure] = ()) -> dict[str, str]:
     """The figure by MIME type. A static page gets the figures ``on_a_page`` in its place, if there are any."""
-    png = as_png(whole)
     if is_static():
-        return {"image/png": png, "text/html": as_html(on_a_page or [whole], alt)}
+        return {"text/html": as_html(on_a_page or [whole], alt), "image/png": as_png(whole)}
+    png = as_png(whole)
     # Front ends prefer HTML to the bare image, which has nowhere to put its description.
     image = (
         f'<img class="aoi-picture" src="data:image/png;base64,{png}" alt="{escape(alt)}" '
@@ -108,7 +108,7 @@ def as_html(figures: Sequence[Figure], alt: str) -> str:
 
 
 def as_png(figure: Figure) -> str:
-    """On white, in base 64."""
+    """On white, in base 64. The figure keeps that colour, and the resolution."""
     figure.set(dpi=_DPI, facecolor="white")
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
     # The stated resolution sets the size in the PDF.

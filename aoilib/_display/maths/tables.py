@@ -89,7 +89,7 @@ def _html(cell: Any) -> str:
 
 def _markdown(cell: Any) -> str:
     if _is_maths(cell):
-        return "$" + str(sp.latex(cell)).replace("|", r"\vert ") + "$"  # a bar would end the cell
+        return "$" + str(sp.latex(cell)).replace("|", r"\vert{}") + "$"  # a bar would end the cell
     text = re.sub(r"[\\`*_~<>&|$\[\]\n]", lambda match: f"&#{ord(match[0])};", _text(cell))
     return text.replace("&#36;", "<span>&#36;</span>")  # MathJax pairs dollars only within one element
 
