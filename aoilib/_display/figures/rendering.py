@@ -110,7 +110,7 @@ def as_html(figures: Sequence[Figure], alt: str) -> str:
 def as_png(figure: Figure) -> str:
     """On white, in base 64. The figure keeps that colour, and the resolution."""
     figure.set(dpi=_DPI, facecolor="white")
-    pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()
     # The stated resolution sets the size in the PDF.
     Image.frombytes("RGBA", size, pixels).convert("RGB").save(buffer := io.BytesIO(), format="png", dpi=(200, 200))
     return base64.b64encode(buffer.getvalue()).decode()

@@ -59,7 +59,7 @@ class PlayerStill:
         key_rows = -(-len(self._followed) // key_columns) if len(self._names) > 1 else 0
         headroom = _LINE * (len(title) + key_rows) + 0.15
         sheet = Figure(figsize=(_WIDTH * columns, headroom + _HEIGHT * rows))
-        head, body = sheet.subfigures(2, height_ratios=(headroom, _HEIGHT * rows))
+        head, body = sheet.subfigures(2, squeeze=False, height_ratios=(headroom, _HEIGHT * rows)).flat
         head.text(0.5, 1 - 0.05 / headroom, plain("\n".join(title)), ha="center", va="top", size=10, weight="bold")
         if key_rows:
             lines = [Line2D([], [], **self._style(source)) for source in self._followed]
@@ -140,5 +140,5 @@ class PlayerStill:
         (start, end), (trough, peak) = times[wide[-1] :][:2], ages[wide[-1] :][:2]
         axes.fill_between([start, end], [trough, peak], color=source_colour(source), alpha=0.2, linewidth=0)
         marks = [("T", start, trough / 2, -5, 0), ("Y", (start + end) / 2, 0, 0, 5), ("A", end, peak, 5, 3)]
-        for letter, x, y, *offset in marks:
-            axes.annotate(letter, (x, y), offset, textcoords="offset points", size=9, style="italic", **_MIDDLE)
+        for letter, x, y, right, up in marks:
+            axes.annotate(letter, (x, y), (right, up), textcoords="offset points", size=9, style="italic", **_MIDDLE)
