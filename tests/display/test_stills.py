@@ -110,3 +110,8 @@ def test_a_players_frames_show_the_age_that_the_run_had_reached(printed):
     assert len({time for time, _ in ends}) == 4
     for time, age in ends:
         assert age == pytest.approx(time - run.generated[run.delivered <= time].max(initial=0))
+
+
+def test_a_players_title_may_have_letters_that_the_still_lacks(capsys):
+    show.player(exponential([1], aoi.LCFS()), title="情報の鮮度", views=["queue"])
+    assert "[Player: " in capsys.readouterr().out

@@ -1,9 +1,12 @@
 """A player where no script runs: the queue and the sawtooth at a few moments of one short run."""
 
 import textwrap
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
@@ -23,6 +26,15 @@ _FRAMES = 4
 _WIDTH, _HEIGHT, _LINE = 4.2, 2.7, 0.2  # of a frame and of a line of text, in inches
 _MOST_AGES, _MOST_PLACES = 4, 6
 _MIDDLE: dict[str, Any] = {"ha": "center", "va": "center"}
+
+
+@contextmanager
+def _style() -> Iterator[None]:
+    # The outlines of the letters would be most of the weight of a page's still.
+    with house_style(), mpl.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+        # A title may be in any script, and the player itself shows it in the browser's fonts.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        yield
 
 
 class PlayerStill:
@@ -45,11 +57,11 @@ class PlayerStill:
 
     def by_type(self) -> dict[str, str]:
         """Every frame, by MIME type. A page is kept light with only the last."""
-        with house_style():
+        with _style():
             return picture(self.draw(self._moments), self._alt, [self.draw(self._moments[-1:])])
 
     def for_a_page(self) -> str:
-        with house_style():
+        with _style():
             return as_html([self.draw(self._moments[-1:])], self._alt)
 
     def draw(self, moments: Sequence["Moment"]) -> Figure:
@@ -62,7 +74,7 @@ class PlayerStill:
         head, body = sheet.subfigures(2, squeeze=False, height_ratios=(headroom, _HEIGHT * rows)).flat
         head.text(0.5, 1 - 0.05 / headroom, plain("\n".join(title)), ha="center", va="top", size=10, weight="bold")
         if key_rows:
-            lines = [Line2D([], [], **self._style(source)) for source in self._followed]
+            lines = [Line2D([], [], **self._line(source)) for source in self._followed]
             names = [plain(self._name(source)) for source in self._followed]
             head.legend(lines, names, loc="lower center", ncols=key_columns, borderpad=0, borderaxespad=0)
         for moment, frame in zip(moments, body.subfigures(rows, columns, squeeze=False).flat, strict=True):
@@ -74,7 +86,7 @@ class PlayerStill:
         name = self._names[source]
         return name if name.endswith(f" {source}") else f"{name} ({source})"
 
-    def _style(self, source: int) -> dict[str, Any]:
+    def _line(self, source: int) -> dict[str, Any]:
         return {"color": source_colour(source), "linestyle": LINES[self._followed.index(source)]}
 
     def _draw_frame(self, frame: SubFigure, moment: "Moment") -> None:
@@ -85,7 +97,7 @@ class PlayerStill:
         axes = frame.add_axes((0.16, 0.45 / _HEIGHT, 0.8, 1.1 / _HEIGHT))
         for source in self._followed:
             axes.plot(
-                *self._sawtooth(source, moment.time), marker="o", markersize=4, markevery=[-1], **self._style(source)
+                *self._sawtooth(source, moment.time), marker="o", markersize=4, markevery=[-1], **self._line(source)
             )
         if self._marks_a_tooth:
             self._mark_a_tooth(axes, moment.time)
