@@ -94,10 +94,10 @@ def expect_stills(page):
     for picture in pictures.all():
         expect(picture).not_to_have_js_property("naturalWidth", 0)
         assert picture.get_attribute("alt")
+    expect(page.locator(".jp-OutputArea th", has_text="$1 | *a* <b> $2")).to_be_visible(timeout=60_000)
     text = "\n".join(page.locator(".jp-OutputArea").all_inner_texts())
     assert "Question: Is $1 < $2? Choose from: yes; no." in text
     assert "[x₁, 0]" in text
-    assert "$1 | *a* <b> $2" in text
     assert [word for word in ("secret", "idget", "display: none") if word in text] == []
 
 
