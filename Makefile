@@ -3,9 +3,14 @@ BIN := .venv/bin
 NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 BUILD := $(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
 
+# The pinned packages have wheels for these versions. With any other, pip would start to compile them, and fail.
+CHECK_PYTHON := @$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info[:2] <= (3, 14) or sys.exit( \
+	"This is Python %d.%d, and the book needs 3.11 to 3.14. " % sys.version_info[:2] + \
+	"Install one of those, and name it: for example, make $(MAKECMDGOALS) PYTHON=python3.14")'
+
 # Settings such as SUBMISSIONS reach the commands through the environment, so no shell reads a file name as code.
 
-.PHONY: book test test-thorough lint lab pdf release grade solutions nbgrader-course bench clean
+.PHONY: book test test-thorough lint lab edit pdf release grade solutions nbgrader-course bench clean
 
 book: .venv/.readers  ## Build the HTML book
 	$(BUILD)
@@ -25,7 +30,12 @@ lint: .venv/.developers node_modules/.ready  ## Check style and types
 	$(NODE) npx --no-install eslint
 	$(NODE) npx --no-install tsc --checkJs
 
-lab: .venv/.readers  ## Open the chapters in JupyterLab
+lab: .venv/.readers  ## Open your own copies of the chapters and the problem sets in JupyterLab
+	$(BIN)/python .binder/open_as_notebooks.py
+	$(BIN)/python -m publishing.working_copies
+	$(BIN)/jupyter lab notebooks $(LAB_OPTIONS)
+
+edit: .venv/.readers  ## Open the book's sources in JupyterLab, to write them
 	$(BIN)/python .binder/open_as_notebooks.py
 	$(BIN)/jupyter lab chapters $(LAB_OPTIONS)
 
@@ -48,15 +58,16 @@ nbgrader-course: .venv/.readers  ## Write a course for nbgrader's own commands t
 	@$(BIN)/python -m course nbgrader-course
 
 bench:  ## Measure speed against other tools
+	$(CHECK_PYTHON)
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/pip install --quiet -r benchmarks/requirements.txt
 	.venv-bench/bin/python -m benchmarks $(ONLY)
 
-clean:  ## Remove what was built. Marks are kept.
+clean:  ## Remove what was built. Marks and your notebooks are kept.
 	rm -rf _build
 
 .venv/.readers: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	$(CHECK_PYTHON)
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -r requirements.txt
 	touch $@
@@ -70,6 +81,7 @@ node_modules/.ready: package-lock.json .venv/.developers
 	touch $@
 
 .venv-grader/.ready: requirements-grader.txt
+	$(CHECK_PYTHON)
 	$(PYTHON) -m venv .venv-grader
 	.venv-grader/bin/pip install --quiet -r requirements-grader.txt
 	touch $@
