@@ -11,7 +11,6 @@ import sys
 from functools import partial
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import nbformat
 
@@ -40,7 +39,7 @@ def write_working_copies(root: Path) -> list[str]:
 
 def _problem_sets(root: Path) -> tuple[dict[str, Any], list[str]]:
     if not (root / "assignments").is_dir():  # the site's archive has no masters, since they hold the answers
-        return {}, ["This copy of the code has no problem sets. Save them from the book's site in notebooks/."]
+        return {}, ["This copy of the code has no problem sets. The book's site has them."]
     from course.errors import CourseError
     from course.masters import load_masters
     from course.release import student_notebook
@@ -59,7 +58,7 @@ def _address(page: Path, sets: list[str], target: str) -> str | None:
     linked = page.with_name(path or page.name)
     if not linked.exists():
         return None
-    return f"{linked.stem}.ipynb" + (anchor and f"#{quote(_jupyters_name(linked, anchor))}")
+    return f"{linked.stem}.ipynb" + (anchor and f"#{_jupyters_name(linked, anchor)}")
 
 
 def _jupyters_name(page: Path, anchor: str) -> str:

@@ -1,7 +1,23 @@
 // Small repairs to the theme.
 
-// It lets a keyboard scroll wide code, but looks for it only when the window's size changes.
-document.addEventListener("toggle", () => window.dispatchEvent(new Event("resize")), true);
+// It lets a keyboard reach what scrolls, but looks only once the page has been still for 300 ms, which is never
+// while a player runs. This applies its rule in the very frame in which something is unfolded or resized.
+const scrollers = /** @type {HTMLElement[]} */ ([
+  ...document.querySelectorAll("article :is(pre, .cell_output > .output, .pst-scrollable-table-container)"),
+]);
+
+function offerToKeyboard() {
+  const scrolls = scrollers.map((box) => box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight);
+  scrollers.forEach((box, k) => (box.tabIndex = scrolls[k] ? 0 : -1));
+}
+
+// A late font or a typeset formula changes what is in a box, and perhaps not the box.
+const sizes = new ResizeObserver(offerToKeyboard);
+for (const box of scrollers) {
+  sizes.observe(box);
+  if (!box.matches("pre")) for (const content of box.children) sizes.observe(content);
+}
+document.fonts.addEventListener("loadingdone", offerToKeyboard);
 
 // A formula that is a little too wide is set smaller. One that is much too wide still scrolls.
 const SMALLEST = 0.8;

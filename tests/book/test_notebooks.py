@@ -143,7 +143,7 @@ def test_pages_with_no_code_open_at_once_and_their_links_lead_on(browser, lab):
     page.locator(".jp-Notebook a[href*='/problem-sets/mgf-two-source.ipynb']").click()
     wait_for_notebook(page, "notebooks/problem-sets/mgf-two-source.ipynb")
     page.evaluate("window.jupyterapp.commands.execute('docmanager:open', {path: 'notebooks/map.ipynb'}).then(() => {})")
-    page.locator(".jp-Notebook a[href*='/files/'][href$='#Step-3%3A-the-tables']").first.click()
+    page.locator(".jp-Notebook a[href*='/files/'][href$='#Step-3:-the-tables']").first.click()
     expect(page.get_by_role("heading", name="Step 3: the tables")).to_be_in_viewport(timeout=60_000)
     close(page)
 

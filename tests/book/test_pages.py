@@ -13,6 +13,11 @@ UNFOLD = """() => {
     document.querySelectorAll("details").forEach((e) => (e.open = true));
     document.querySelectorAll(".toggle-hidden").forEach((e) => e.classList.remove("toggle-hidden"));
 }"""
+# A change of size is noticed in the first frame, and formulas are fitted in the second.
+DRAWN = """async () => {
+    await document.fonts.ready;
+    for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+}"""
 BROKEN_MATHS = """() => [...document.querySelectorAll("article .math")]
     .filter((e) => !e.querySelector("mjx-container") || e.querySelector("mjx-merror, mjx-mtext[style*='red']"))
     .map((e) => e.textContent)"""
@@ -55,7 +60,7 @@ OVERFLOWING = """() => [...document.querySelectorAll("article mjx-math")]
 def settle(page):
     page.evaluate("() => window.MathJax?.startup?.promise")
     page.evaluate(UNFOLD)
-    page.wait_for_timeout(600)  # the theme reacts after 300 ms
+    page.evaluate(DRAWN)
 
 
 def move_every_control(page):
@@ -124,6 +129,20 @@ def test_page_from_disk_is_accessible_in_both_themes(browser, name):
         serious = [v for v in found if v["impact"] in ("serious", "critical")]
         assert [(theme, v["id"], len(v["nodes"]), v["nodes"][0]["html"][:150]) for v in serious] == []
     assert page.faults == []
+    page.close()
+
+
+def test_a_keyboard_reaches_wide_code_as_soon_as_it_is_unfolded(browser, site):
+    """The theme's own timer may come late, or never. Here it is never."""
+    page = open_page(browser, f"{site}chapters/probabilistic-preemption.html", site, viewport=WIDE)
+    page.evaluate("() => MathJax.startup.promise")
+    page.evaluate("() => { for (let id = setTimeout(() => {}); id; id--) clearTimeout(id); setTimeout = () => 0; }")
+    wide = "(all) => all.filter((e) => e.scrollWidth > e.clientWidth).map((e) => e.tabIndex)"
+    settle(page)
+    assert set(page.locator("article pre").evaluate_all(wide)) == {0}
+    page.set_viewport_size({"width": 600, "height": 900})
+    page.evaluate(DRAWN)
+    assert set(page.locator("article pre").evaluate_all(wide)) == {0}
     page.close()
 
 
