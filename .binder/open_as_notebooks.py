@@ -40,14 +40,11 @@ def append_once(file: Path, text: str) -> None:
             stream.write(text)
 
 
-overrides = Path(sys.prefix, "share", "jupyter", "lab", "settings", "overrides.json")
 update(
-    overrides,
+    Path(sys.prefix, "share", "jupyter", "lab", "settings", "overrides.json"),
     "@jupyterlab/docmanager-extension:plugin",
     {"defaultViewers": {"markdown": "Jupytext Notebook", "myst": "Jupytext Notebook"}},
 )
-# A source with no code names no kernel, and JupyterLab would ask for one.
-update(overrides, "@jupyterlab/notebook-extension:tracker", {"autoStartDefaultKernel": True})
 config = Path(sys.prefix, "etc", "jupyter")
 update(config / "jupyter_lab_config.json", "LabApp", {"custom_css": True})
 style = config / "custom" / "custom.css"

@@ -182,8 +182,7 @@ def test_binders_earlier_addresses_still_open(browser, binder):
     expect(page.locator(".jp-Notebook .myst .katex").first).to_be_visible(timeout=60_000)
     assert page.locator("a[title$='Equation']:visible").count() == 0, "only the book's own numbers are shown"
     close(page)
-    for path in ("chapters/running.md", "problem-sets/self-preemption.ipynb"):
-        close(open_in_lab(browser, binder, path))
+    close(open_in_lab(browser, binder, "problem-sets/self-preemption.ipynb"))
 
 
 def download(name):

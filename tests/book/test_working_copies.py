@@ -7,7 +7,9 @@ import sys
 
 import nbformat
 import pytest
+import yaml
 from examples import PAGES, ROOT
+from sphinx.util.matching import get_matching_files
 
 from publishing.guards import without_guards
 from publishing.working_copies import write_working_copies
@@ -93,6 +95,14 @@ def test_a_faulty_master_is_named_and_the_chapters_are_still_written(copy):
     copy.unlink()
     assert "empty.md is faulty" in write_working_copies(root)[0]
     assert copy.exists()
+
+
+def test_the_build_sees_no_copy_and_no_notebook_saved_among_the_sources(copy):
+    root = copy.parents[1]
+    shutil.copy(copy, root / "chapters")
+    (root / "notebooks" / "notes.md").touch()
+    excluded = yaml.safe_load((ROOT / "_config.yml").read_text())["exclude_patterns"]
+    assert list(get_matching_files(root, exclude_patterns=excluded)) == ["chapters/page.md"]
 
 
 @pytest.mark.parametrize(
