@@ -99,16 +99,19 @@ def run_in_lab(browser, lab, name):
     explorers = page.locator(".aoi-explorer")
     expect(explorers).to_have_count(source.count("show.explorer("))
     for explorer in explorers.all():
-        drawing, slider = explorer.locator(".aoi-present"), explorer.get_by_role("slider").first
+        drawing, sliders = explorer.locator(".aoi-present"), explorer.get_by_role("slider")
         before = drawing.inner_html()
-        slider.press("ArrowRight")
+        if sliders.count():
+            sliders.first.press("ArrowRight")
+        else:
+            explorer.locator(".aoi-choice").get_by_role("button", pressed=False).first.press("Enter")
         expect(drawing).not_to_have_js_property("innerHTML", before, timeout=60_000)
         expect(explorer).not_to_have_attribute("aria-busy", "true", timeout=60_000)
     players = page.locator(".aoi-player")
     expect(players).to_have_count(source.count("show.player(") + source.count("show.policy_editor("))
     for player in players.all():
         player.get_by_role("button", name="Step").press("Enter")
-        expect(player.locator(".aoi-story")).to_contain_text(re.compile("arrives|is delivered"))
+        expect(player.locator(".aoi-story")).to_contain_text(re.compile("arrives|is delivered|is lost"))
     expect(page.locator(".aoi-question")).to_have_count(source.count("show.question("))
     for field in page.locator(".aoi-question input").all():
         field.press_sequentially("-1,5")
