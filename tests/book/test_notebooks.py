@@ -102,7 +102,9 @@ def run_in_lab(browser, lab, name):
         drawing, sliders = explorer.locator(".aoi-present"), explorer.get_by_role("slider")
         before = drawing.inner_html()
         if sliders.count():
+            start = int(sliders.first.input_value())
             sliders.first.press("ArrowRight")
+            expect(sliders.first).to_have_value(str(start + 1))
         else:
             explorer.locator(".aoi-choice").get_by_role("button", pressed=False).first.press("Enter")
         expect(drawing).not_to_have_js_property("innerHTML", before, timeout=60_000)
@@ -120,7 +122,12 @@ def run_in_lab(browser, lab, name):
 
     solutions = page.locator(".jp-RenderedMarkdown details pre").all_text_contents()
     assert len(solutions) == len(re.findall("^# Solution", chapter, re.M))
-    assert [error for code in solutions if (error := page.evaluate(RUN, code))] == []
+    if solutions:
+        page.locator(".jp-RenderedMarkdown details:has(pre) summary").first.click()
+        page.locator(".jp-RenderedMarkdown details pre").first.click()
+        assert page.evaluate("getSelection().toString()").strip() == solutions[0].strip()
+    errors = [error for code in solutions if (error := page.evaluate(RUN, code))]
+    assert errors == []
     close(page)
 
 
