@@ -20,7 +20,7 @@ book: .venv/.readers  ## Build the HTML book
 test: book .venv/.developers .venv-grader/.ready  ## Run every test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
-test-thorough: book .venv/.developers  ## Rehearse Binder in a clean environment, run every download, and check the PDF
+test-thorough: book .venv/.developers .venv-grader/.ready  ## Rehearse Binder, Colab and nbgrader, and check the PDF
 	$(BIN)/pytest -m thorough
 
 lint: .venv/.developers node_modules/.ready  ## Check style and types
@@ -57,7 +57,7 @@ solutions: .venv/.readers .venv-grader/.ready  ## Check that the masters' soluti
 nbgrader-course: .venv/.readers  ## Write a course for nbgrader's own commands to COURSE=folder
 	@$(BIN)/python -m course nbgrader-course
 
-bench:  ## Measure speed against other tools
+bench: .venv-grader/.ready  ## Measure speed against other tools
 	$(CHECK_PYTHON)
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/pip install --quiet -r benchmarks/requirements.txt

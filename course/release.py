@@ -9,6 +9,10 @@ from typing import Any
 
 import nbformat
 
+from publishing import ROOT
+from publishing.installing import add_first_cell, write_wheel
+
+from .errors import CourseError
 from .masters import VARIANT_NAME, Cell, Master
 
 CODE_STUB = "# YOUR CODE HERE\nraise NotImplementedError()"
@@ -78,8 +82,15 @@ def nbgrader_metadata(master: Master, cell: Cell) -> dict[str, Any]:
     }
 
 
-def release(masters: dict[str, Master], folder: Path, solved: bool = False) -> list[Path]:
+def release(masters: dict[str, Master], folder: Path) -> list[Path]:
+    """Writes each notebook, with a first cell that installs the library, and the wheel that it looks for."""
+    files = [folder / f"{name}.ipynb" for name in masters]
     folder.mkdir(parents=True, exist_ok=True)
-    for name, master in masters.items():
-        nbformat.write(student_notebook(master, solved), folder / f"{name}.ipynb")
-    return [folder / f"{name}.ipynb" for name in masters]
+    for master, file in zip(masters.values(), files, strict=True):
+        notebook = student_notebook(master)
+        try:
+            add_first_cell(notebook, ROOT)
+        except ValueError as error:
+            raise CourseError(str(error)) from None
+        nbformat.write(notebook, file)
+    return [*files, write_wheel(ROOT, folder)]

@@ -48,7 +48,12 @@ class TestEachModel:
         given = {line for cell in master.cells if cell.role == "setup" for line in cell.source.splitlines()}
         for cell in (cell for cell in master.cells if cell.problem):
             stub = "" if cell.role == "written" else cell.without_secrets()
-            secret = set(cell.source.splitlines()) - set(stub.splitlines()) - given - (shown if cell.role == "test" else set())
+            secret = (
+                set(cell.source.splitlines())
+                - set(stub.splitlines())
+                - given
+                - (shown if cell.role == "test" else set())
+            )
             assert [line for line in secret if len(line.strip()) > 45 and line.strip() in released] == []
 
 

@@ -4,11 +4,11 @@ import json
 
 import nbformat
 import pytest
-from handins import LONE, place, solved, submission, with_cell
+from handins import LONE, SMALL, place, solved, submission, with_cell
 
 from course import plans
 from course.notebooks import UnreadableError, read_notebook
-from course.release import student_notebook
+from course.release import release, student_notebook
 
 WHOLE = json.dumps(solved(), indent=1)
 
@@ -39,8 +39,11 @@ def test_a_notebook_saved_by_a_text_editor(encoding):
     assert read_notebook(WHOLE.replace("\n", "\r\n").encode(encoding), "a.txt") == read_notebook(WHOLE.encode(), "a")
 
 
-def test_an_untouched_copy_has_no_work_in_it():
-    work = submission(student_notebook(LONE))
+def test_an_untouched_copy_has_no_work_in_it(tmp_path):
+    notebook, wheel = release(SMALL, tmp_path)
+    assert "get_aoilib(" in notebook.read_text()
+    assert wheel.parent == notebook.parent
+    work = submission(json.loads(notebook.read_text()))
     assert (work.code, work.prose, work.notes) == ([], {}, [])
 
 
