@@ -4,7 +4,7 @@ copyright: "2026"
 
 only_build_toc_files: true
 # Without these, notebooks that are not in the table of contents would still be executed.
-exclude_patterns: [".*", "_build", "aoilib*", "assignments", "benchmarks", "build", "course", "docs", "grades", "node_modules", "notebooks", "problem-sets", "publishing", "tests", "README.md", "**.ipynb_checkpoints"]
+exclude_patterns: [".*", "_build", "aoilib*", "assignments", "benchmarks", "build", "course", "docs", "grades", "nbgrader-course", "node_modules", "notebooks", "problem-sets", "publishing", "tests", "README.md", "**.ipynb", "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: cache
