@@ -154,10 +154,7 @@ class Distribution:
         """
         if func is not None and not callable(func):
             raise TypeError(f"func must be a function of the age, got {func!r}")
-        low = -math.inf if lb is None else float(numbers.floats("lb", lb))
-        high = math.inf if ub is None else float(numbers.floats("ub", ub))
-        if low > high:
-            raise ValueError(f"lb must be at most ub, got {lb} and {ub}")
+        low, high = numbers.limits(lb, ub)
         if func is None and high == math.inf and (low <= 0 or self.mean() == math.inf):
             return self.mean()
         total = self._tabulated().expect(func or float, low, high)
@@ -169,8 +166,7 @@ class Distribution:
 
     def rvs(self, size: Any = None, random_state: Any = None) -> Any:
         """Independent draws. ``random_state`` is a seed, or a NumPy generator of either kind."""
-        is_legacy = isinstance(random_state, np.random.RandomState)
-        tails = np.asarray(1 - (random_state if is_legacy else np.random.default_rng(random_state)).random(size))
+        tails = np.asarray(1 - numbers.uniform_draws(size, random_state))
         is_infinite = self._numeric().minimum == math.inf
         return numbers.unwrap(np.asarray(tails * math.inf if is_infinite else self._tabulated().draw(tails)))
 

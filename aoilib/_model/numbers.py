@@ -129,6 +129,27 @@ def probabilities(name: str, values: object) -> Floats:
     return array
 
 
+def limits(lb: float | None, ub: float | None) -> tuple[float, float]:
+    """The range of an ``expect``."""
+    low, high = floats("lb", -math.inf if lb is None else lb), floats("ub", math.inf if ub is None else ub)
+    for name, given, limit in (("lb", lb, low), ("ub", ub, high)):
+        if limit.ndim:
+            raise TypeError(f"{name} must be one number, got {given!r}")
+    if low > high:
+        raise ValueError(f"lb must not exceed ub, got {lb} and {ub}")
+    return float(low), float(high)
+
+
+def uniform_draws(size: Any, random_state: Any) -> Floats:
+    """What an ``rvs`` starts from."""
+    shape = () if size is None else [whole("size", n, 0) for n in np.atleast_1d(size).tolist()]
+    try:
+        rng = random_state if isinstance(random_state, np.random.RandomState) else np.random.default_rng(random_state)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"random_state must be a seed or a NumPy generator, got {random_state!r}") from None
+    return np.asarray(rng.random(shape))
+
+
 def unwrap(array: NDArray[Any]) -> Any:
     """A plain number for a scalar argument, and an array for an array."""
     return array.item() if array.ndim == 0 else array

@@ -138,9 +138,7 @@ class Measured(ABC):
         conditional = numbers.flag("conditional", conditional)
         if func is None and lb is None and ub is None:
             return self.mean()
-        low, high = _limit("lb", lb, -math.inf) - self._offset, _limit("ub", ub, math.inf) - self._offset
-        if low > high:
-            raise ValueError(f"lb must not exceed ub, got {lb} and {ub}")
+        low, high = (limit - self._offset for limit in numbers.limits(lb, ub))
 
         def function(heights: Floats) -> Floats:
             return values_of(func or np.positive, heights + self._offset)
@@ -157,13 +155,7 @@ class Measured(ABC):
 
     def rvs(self, size: int | Sequence[int] | None = None, random_state: Any = None) -> Any:
         """Independent draws from what was measured: one float, or an array of the shape ``size``."""
-        shape = () if size is None else [numbers.whole("size", n, 0) for n in np.atleast_1d(size).tolist()]
-        try:
-            is_legacy = isinstance(random_state, np.random.RandomState)
-            rng = random_state if is_legacy else np.random.default_rng(random_state)
-        except (TypeError, ValueError) as error:
-            raise type(error)(f"random_state must be a seed or a NumPy generator, got {random_state!r}") from None
-        return numbers.unwrap(np.asarray(self._offset + self._draw(rng.random(shape))))
+        return numbers.unwrap(np.asarray(self._offset + self._draw(numbers.uniform_draws(size, random_state))))
 
     @abstractmethod
     def _least(self) -> float: ...
@@ -384,13 +376,6 @@ class MeasuredPeak(Measured):
             for z in () if edge.caveat else (1, 1.96, 3.89):
                 error = max(error, abs(self._invert(tail + side * z * edge.stderr) - height) / z)
         return self._at(height, error)
-
-
-def _limit(name: str, value: float | None, default: float) -> float:
-    limit = numbers.floats(name, default if value is None else value)
-    if limit.ndim:
-        raise TypeError(f"{name} must be one number, got {value!r}")
-    return float(limit)
 
 
 def _growth(function: Function, top: Floats) -> int:

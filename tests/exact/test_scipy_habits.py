@@ -47,6 +47,15 @@ def test_an_atom_counts_in_expect_and_rvs():
     aoi.check(ATOM, aoi.average(WITH_ATOM.rvs(10**6, random_state=1) == 2))
 
 
+@pytest.mark.parametrize(
+    ("method", "arguments", "message"),
+    [("rvs", [-1], "size"), ("rvs", [1, "x"], "random_state"), ("expect", [None, [1, 2]], "lb must be one number")],
+)
+def test_a_bad_argument_is_named(method, arguments, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        getattr(aoi.age(exponential([1], aoi.LCFS())), method)(*arguments)
+
+
 def test_the_shapes_and_seeds_of_rvs():
     age = SAME_LAW[0]
     assert isinstance(age.rvs(), float)
