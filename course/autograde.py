@@ -24,7 +24,10 @@ class Marking(NamedTuple):
 
 
 def autograde(work: Submission, limits: Limits, cache: Path) -> Marking:
-    """The notebook is run in order. An answer that fails there, perhaps through other code, is then run alone."""
+    """The notebook is run in order. An answer that fails there, perhaps through other code, is then run alone.
+
+    If it still fails, and the student has revised it further down, the revision is tried.
+    """
 
     def carry_out(steps: list[plans.Step]) -> _Run:
         return list(zip(steps, run(steps, work, limits, cache), strict=True))
@@ -33,21 +36,30 @@ def autograde(work: Submission, limits: Limits, cache: Path) -> Marking:
     first = carry_out(plans.in_order(work))
     runs = {problem.name: _of(first, problem.name) for problem in problems}
     lost = [problem.name for problem in problems if _points(runs[problem.name]) < problem.points]
-    second = carry_out(plans.alone(work, [name for name in lost if _deserves_another(work, name, runs[name])]))
-    runs |= {name: own for name in lost if _points(own := _of(second, name)) > _points(runs[name])}
+
+    def improved_by(steps: list[plans.Step]) -> dict[str, _Run]:
+        whole = carry_out(steps)
+        return {name: own for name in lost if _points(own := _of(whole, name)) > _points(runs[name])}
+
+    runs |= improved_by(plans.alone(work, [name for name in lost if _deserves_another(work, name, runs[name])]))
+    lost = [problem.name for problem in problems if _points(runs[problem.name]) < problem.points]
+    runs |= (revised := improved_by(plans.alone(work, [n for n in lost if plans.is_revised(work, n)], at_end=True)))
 
     scratch = {_fault([(step, outcome)], limits) for step, outcome in first if step.is_scratch} - {""}
     notes = [f"a cell of the student's own {fault}" for fault in sorted(scratch)]
     doubts = [f"{note.capitalize()}. The answers were marked without it." for note in notes]
-    setup = [outcome for step, outcome in second or first if not step.problem and not step.is_scratch]
+    setup = [outcome for step, outcome in first if not step.problem and not step.is_scratch]
     if lost and (error := next((outcome.error for outcome in setup if outcome.error), "")):
         doubts.append(f"The set's own code stopped with {error}, so these marks may be too low.")
-    for name in lost:
+    doubts += [f"The points for {name} come from a later cell, and not from its answer cell." for name in revised]
+    for name in (name for name in lost if name not in revised):
         failed = [(step, outcome) for step, outcome in runs[name] if not outcome.points]
         if any(step.test for step, _ in failed) and (fault := _fault(failed, limits)):
             doubts.append(f"The code for {name} {fault}. If it may be right, raise CELL_SECONDS or MEGABYTES.")
         elif missing := [o.message for step, o in failed if o.error == "ModuleNotFoundError" and not step.test]:
             doubts.append(f"The code for {name} needs what was not handed in or installed: {missing[0][:80]}.")
+        elif kinds := plans.wrong_kinds(work, name):
+            doubts.append(f"The answer to {name} may be right, but cannot be tested: {' '.join(kinds)}")
     results = {name: Result(_points(own), _explain(work, name, own, limits)) for name, own in runs.items()}
     return Marking(results, notes, doubts)
 
@@ -91,6 +103,8 @@ def _reason(work: Submission, test: Cell, verdict: Outcome, answer: _Run, fault:
         if error := statements.syntax_error(code.source):
             line = code.first_line - 1 + (error.lineno or 1)
             return f"There is a syntax error on line {line} of the answer cell: {error.msg}."
+    if kinds := plans.wrong_kinds(work, test.problem):
+        return " ".join(kinds)
     if verdict.error == "AssertionError" and verdict.message in test.hints():
         return verdict.message
     if errors := [outcome.error for _, outcome in answer if outcome.error]:

@@ -1,6 +1,7 @@
 """Grades a download, and brings the gradebook, the feedback and the site's files up to date."""
 
 import os
+import re
 import shutil
 import sys
 import time
@@ -55,6 +56,8 @@ def grade(
         if reason := ledger.enter(handed.student.key, work, marking):
             handed.fates[work.upload] = f"Not marked: it {reason}."
     _doubt_other_releases(ledger, jobs)
+    for master in due:
+        ledger.doubt_leftovers({student.key for student in download.students}, master.name)
     matched = people.call_the_roll(ledger, roster, due) if roster else {}
     people.add_names(ledger, matched)
     _save(ledger, folder, roster_file)
@@ -118,6 +121,8 @@ def _enter_student(ledger: Ledger, handed: Handed, due: list[Master], layout: st
         if student.uploads and not (handin := ledger.handin(student.key, master.name)).file:
             latest = max(student.uploads, key=lambda upload: upload.attempt)
             handin.late, handin.submitted = latest.late, latest.submitted
+    if not student.site_id and re.search(r"\w (and|&|\+) \w", student.key):
+        handed.doubts.append("this was taken as one student. For a pair, give each a folder with a copy of the work.")
     ledger.doubts += [f"{student.key}: {doubt}" for doubt in dict.fromkeys(handed.doubts)]
 
 

@@ -69,8 +69,8 @@ def _choose(works: list[Submission], handed: Handed) -> Submission:
         else:
             handed.fates[work.upload] = f"Not marked: {chosen.upload.name} has at least as many answers."
             handed.doubts.append(
-                f"{work.upload.origin} and {chosen.upload.origin} have different answers, "
-                "and nothing says which is the later. The second was marked."
+                f"{chosen.upload.origin} was marked, but {work.upload.origin} has other answers, "
+                "and the site does not say which is the later. To choose, remove the other from the download."
             )
     if len(works) > 1:
         chosen.notes.append(f"of {len(works)} notebooks, {chosen.upload.name} was marked")

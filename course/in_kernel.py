@@ -3,9 +3,11 @@
 import builtins
 import os
 import sys
+from numbers import Real
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 import aoilib.coursework  # here, so that the seconds which it takes are charged to no student's cell
 
@@ -30,7 +32,11 @@ def _student_names() -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    """A one-element array or an ``Estimate`` stands for its number."""
+    """An ``Estimate``, an equation, or an array or a list with one value, as from a solver, stands for that value."""
+    if isinstance(value, list | tuple) and len(value) == 1 and isinstance(value[0], Real | sp.Expr):
+        return value[0]
+    if isinstance(value, sp.Equality):
+        return value.rhs
     if isinstance(value, aoilib.Estimate):
         value = np.asarray(value)
     return value.item() if isinstance(value, np.ndarray) and value.size == 1 else value

@@ -1,6 +1,7 @@
 """Enters results in the gradebook, so that no earlier mark and nothing that the instructor typed is lost."""
 
 import hashlib
+import re
 from dataclasses import dataclass, field
 
 from .autograde import Marking
@@ -46,7 +47,7 @@ class Ledger:
                 if is_new and (mark.typed != mark.auto or mark.by_hand == last_by_hand):
                     mark.extra[QUESTIONED] = f"{mark.typed:g}"
             elif is_new or (mark.typed == last and last_by_hand is None and mark.auto not in (None, last)):
-                mark.by_hand = mark.typed if is_new else mark.auto
+                mark.by_hand, mark.auto = (mark.typed, mark.auto) if is_new else (mark.auto, last)
                 column = "mark" if is_new else "auto"
                 sentence = (
                     f"the {mark.by_hand:g} typed in {column} for {mark.problem} was moved to by_hand, and counts."
@@ -95,6 +96,8 @@ class Ledger:
         for mark in self.marks(student, name):
             if mark.problem in work.doubtful and mark.by_hand is None:
                 self.doubt(student, name, f"the written answer to {mark.problem} is not in its cell. It waits for you.")
+            if mark.by_hand is None and re.search(r"!\[.*\]\(|<img ", work.prose.get(mark.problem, "")):
+                self.doubt(student, name, f"the answer to {mark.problem} has a picture. Open {work.upload.origin}.")
         for sentence in marking.doubts:
             self.doubt(student, name, sentence)
         self._remember(student, work, notes)
@@ -107,6 +110,19 @@ class Ledger:
         if not is_graded:
             for mark in earlier or [self._row(student, master, problem) for problem in master.problems]:
                 mark.auto, mark.note = 0, f"{NOT_GRADED}{reason}."
+
+    def doubt_leftovers(self, students: set[str], set_name: str) -> None:
+        """In a download of most of the class, those who have gone were probably renamed."""
+        graded = {
+            student
+            for (student, name), marks in by_submission(self.book).items()
+            if name == set_name and not is_unmarked(marks)
+        }
+        if 0 < len(gone := graded - students) <= len(graded & students):
+            self.doubts.append(
+                f"{', '.join(sorted(gone))}, {set_name}: in the gradebook, but not in this download. "
+                "If that is an old name, copy over your marks and delete its rows."
+            )
 
     def close(self) -> None:
         """Notes what is about to be written, and forgets those whose rows the instructor deleted."""

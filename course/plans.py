@@ -1,6 +1,8 @@
 """The two ways of running a student's code among the master's own set-up and tests."""
 
+import re
 from collections.abc import Iterable
+from itertools import dropwhile
 from typing import NamedTuple
 
 from . import statements
@@ -31,7 +33,7 @@ def in_order(work: Submission) -> list[Step]:
     return steps
 
 
-def alone(work: Submission, problems: Iterable[str]) -> list[Step]:
+def alone(work: Submission, problems: Iterable[str], at_end: bool = False) -> list[Step]:
     """Each problem afresh, with only the statements that its answer rests on. No scratch work can reach it."""
     written = [statement for code in work.code for statement in statements.split(code.source, code.problem)]
     steps = []
@@ -40,8 +42,8 @@ def alone(work: Submission, problems: Iterable[str]) -> list[Step]:
         earlier = work.master.cells[: work.master.cells.index(tests[-1])]
         setup = "\n".join(cell.source for cell in earlier if cell.role == "setup")
         given = {name for statement in statements.split(setup) for name in statement.binds}
-        asked = set().union(*(statements.free_names(statements.split(TEST_IMPORTS + test.source)) for test in tests))
-        chosen = [written[index] for index in statements.needed(written, problem, asked - given, given)]
+        asked = _asked(work, problem)
+        chosen = [written[index] for index in statements.needed(written, problem, asked - given, given, at_end)]
         if not any(asked & (statement.binds | statement.changes) for statement in chosen):
             continue
         steps += [Step("%reset -f"), Step(setup)]
@@ -63,6 +65,37 @@ def may_be_spoilt(work: Submission, problem: str) -> bool:
         for code in work.code
         if code.problem != problem
     )
+
+
+def is_revised(work: Submission, problem: str) -> bool:
+    """Whether a cell of the student's own, further down, gives the answer another value."""
+    cells = dropwhile(lambda code: code.problem != problem, work.code)
+    later = (each for code in cells if not code.problem for each in statements.split(code.source))
+    asked = _asked(work, problem) & _kinds(work.master.cells_of(problem, "answer")[0].source).keys()
+    return any(asked & each.binds for each in later)
+
+
+def wrong_kinds(work: Submission, problem: str) -> list[str]:
+    """Sentences on the answers that are text or functions, where the solution's are not."""
+    right, given = _kinds(work.master.cells_of(problem, "answer")[0].source), _kinds(work.answers.get(problem, ""))
+    return [
+        f"`{name}` is {given[name]}, and should be a formula or a number."
+        for name in sorted(_asked(work, problem))
+        if given.get(name) and right.get(name) == ""
+    ]
+
+
+def _kinds(source: str) -> dict[str, str]:
+    def kind(statement: str) -> str:
+        is_text = re.fullmatch(r"\w+ = (['\"]).{4,}\1", statement)  # a letter may well be the answer
+        return "text" if is_text else "a function" if re.match(r"def |\w+ = lambda\b", statement) else ""
+
+    return {name: kind(each.source) for each in statements.split(source) for name in each.binds}
+
+
+def _asked(work: Submission, problem: str) -> set[str]:
+    tests = work.master.cells_of(problem, "test")
+    return {name for test in tests for name in statements.free_names(statements.split(TEST_IMPORTS + test.source))}
 
 
 def _step(code: Code) -> Step:

@@ -48,10 +48,13 @@ def free_names(statements: Iterable[Statement]) -> set[str]:
     return free
 
 
-def needed(statements: Sequence[Statement], problem: str, names: Iterable[str], given: Collection[str]) -> list[int]:
+def needed(
+    statements: Sequence[Statement], problem: str, names: Iterable[str], given: Collection[str], at_end: bool
+) -> list[int]:
     """The statements that give ``names`` their values, in an order in which they can run.
 
-    The problem's own answer cell has the last word. Only it may rebind one of the names that the set has ``given``.
+    The values are those after the problem's own answer cell, or else those ``at_end`` of the notebook.
+    Only that cell may rebind one of the names that the set has ``given``.
     """
     own = [index for index, statement in enumerate(statements) if statement.problem == problem]
     turn: dict[int, float] = {}
@@ -81,7 +84,7 @@ def needed(statements: Sequence[Statement], problem: str, names: Iterable[str], 
 
     for name in names:
         is_own = any(name in statements[index].binds | statements[index].changes for index in own)
-        for provider in providers(name, own[-1] + 1 if is_own else len(statements)):
+        for provider in providers(name, own[-1] + 1 if is_own and not at_end else len(statements)):
             visit(provider, provider, frozenset())
     openers = [index for index, statement in enumerate(statements) if _OPENS_NAMES.match(statement.source)]
     ordered = sorted(set(turn) - set(openers), key=lambda index: (turn[index], index))

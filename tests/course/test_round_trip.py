@@ -74,6 +74,7 @@ RIGHT = {
         age=f"{ON_SOCKET_FILES}age = np.array([1 / lam + 1 / mu])",
         design="import aoilib\ncost = lambda r: np.array([1 / r + 1])\nrate = aoilib.Estimate(1 / 3, 0.01)",
     ),
+    "revised": with_cell(solved(age="age = 1", design=f"{COST}rate = [1 / 3]"), "age = sp.Eq(lam, 1 / lam + 1 / mu)"),
     "starved": solved(age=STARVED + AGE),
     "old term": edited(lambda notebook: notebook.metadata.aoilib.update(parameters={"target": 9})),
 }
@@ -159,11 +160,12 @@ def test_the_report_has_every_file_and_what_to_look_at(graded):
     report = (graded[1] / "out" / "report.html").read_text()
     assert report.count("<tr><td>") == len(fingerprints(graded[1] / "in"))
     students, marked = len(RIGHT | WRONG) + 7, len(RIGHT | WRONG) + 4
-    assert f"Students: {students}. Notebooks marked: {marked}. Things to look at: 9." in report
+    assert f"Students: {students}. Notebooks marked: {marked}. Things to look at: 10." in report
     for line in (
         f"stubborn, lone: The code for age ran for more than {SECONDS} seconds",
         f"scratch, lone: A cell of the student&#x27;s own ran for more than {SECONDS} seconds",
         f"1 of {marked} notebooks were released with other parameters",
+        "revised, lone: The points for age come from a later cell",
         "twice/zzz.ipynb were taken as one student&#x27;s",
         "corrupt, lone: not graded, because a.ipynb is corrupt",
     ):

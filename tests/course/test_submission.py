@@ -125,3 +125,15 @@ def test_a_written_answer_elsewhere_is_in_doubt(where):
 def test_an_answer_is_run_alone_with_what_it_rests_on(earlier, answer, later, kept):
     work = submission(with_cell(with_cell(solved(age=answer), earlier, before="age"), later))
     assert [step.source for step in plans.alone(work, ["age"]) if step.problem and not step.test] == kept
+
+
+@pytest.mark.parametrize(
+    ("answer", "kinds"),
+    [("age = '1/lam + 1/mu'", ["text"]), ("age = lambda lam, mu: 1", ["a function"]), ("age = 1", [])],
+)
+def test_text_or_a_function_in_place_of_a_formula_is_named(answer, kinds):
+    work = submission(solved(age=answer))
+    assert plans.wrong_kinds(work, "age") == [
+        f"`age` is {kind}, and should be a formula or a number." for kind in kinds
+    ]
+    assert plans.wrong_kinds(work, "design") == []

@@ -95,6 +95,7 @@ def test_a_mark_typed_in_the_wrong_column_counts(term, column, problem, total):
     term.type(problem, **{column: "1.5"})
     assert term.grade(ANN) == {"ann": total}
     assert f"typed in {column} for {problem} was moved to by_hand" in term.said
+    assert "Things to look at: 1." in term.said
     assert term.grade(ANN) == {"ann": total}
     assert "Things to look at: 0" in term.said
 
@@ -149,6 +150,14 @@ def test_each_notebook_names_its_variant_and_an_odd_one_is_pointed_out(term):
     assert "Things to look at: 1." in term.said
     assert term.grade(files, SPRING) == {"ann": 7, "bo": 7, "cy": 1}
     assert "it is a copy of the public set, and was marked as the variant spring" in term.said
+
+
+def test_a_pair_a_picture_and_an_old_name_are_pointed_out(term):
+    term.grade({"Tom and Sue/a.ipynb": RIGHT, "ann/a.ipynb": solved(explain="![a](attachment:a.png)")})
+    assert "Tom and Sue: this was taken as one student" in term.said
+    assert "ann, lone: the answer to explain has a picture" in term.said
+    term.grade({"Tom/a.ipynb": RIGHT, **ANN})
+    assert "Tom and Sue, lone: in the gradebook, but not in this download" in term.said
 
 
 def test_a_written_answer_on_paper_waits(term):
