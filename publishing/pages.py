@@ -11,11 +11,13 @@ from aoilib.web import page_script, style
 
 _ASSETS = Path(__file__).with_name("assets")
 _SOLUTION = re.compile(r"^(:::\{solution-start\}.*\n(?::\w+:.*\n)*)((?s:.*?))^:::$", re.MULTILINE)
+_PUNCTUATED_MATHS = re.compile(r'[(“]?<span class="math notranslate nohighlight">[^<]*</span>[.,;:?!)”’]+')
 
 
 def connect(app: Sphinx) -> None:
     app.connect("source-read", _keep_solution_text)
     app.connect("builder-inited", _add_assets)
+    app.connect("html-page-context", _keep_punctuation_with_maths, priority=900)
     app.connect("html-page-context", _choose_scripts, priority=900)
     app.connect("build-finished", _empty_the_icon_script)
 
@@ -43,6 +45,14 @@ def _empty_the_icon_script(app: Sphinx, error: Exception | None) -> None:
     if (scripts / "fontawesome.js").exists():
         (scripts / "fontawesome.js").write_text("")
         (scripts / "fontawesome.js.map").unlink(missing_ok=True)
+
+
+def _keep_punctuation_with_maths(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
+    """A browser may break a line after any formula, even before a full stop."""
+    if "body" in context:
+        context["body"] = _PUNCTUATED_MATHS.sub(r'<span class="aoi-unbroken">\g<0></span>', context["body"])
 
 
 def _choose_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object) -> None:

@@ -134,13 +134,14 @@ def test_page_from_disk_is_accessible_in_both_themes(browser, name):
 
 def test_a_keyboard_reaches_wide_code_as_soon_as_it_is_unfolded(browser, site):
     """The theme's own timer may come late, or never. Here it is never."""
-    page = open_page(browser, f"{site}chapters/probabilistic-preemption.html", site, viewport=WIDE)
+    middling = {"width": 680, "height": 900}
+    page = open_page(browser, f"{site}chapters/probabilistic-preemption.html", site, viewport=middling)
     page.evaluate("() => MathJax.startup.promise")
     page.evaluate("() => { for (let id = setTimeout(() => {}); id; id--) clearTimeout(id); setTimeout = () => 0; }")
     wide = "(all) => all.filter((e) => e.scrollWidth > e.clientWidth).map((e) => e.tabIndex)"
     settle(page)
     assert set(page.locator("article pre").evaluate_all(wide)) == {0}
-    page.set_viewport_size({"width": 600, "height": 900})
+    page.set_viewport_size({"width": 560, "height": 900})
     page.evaluate(DRAWN)
     assert set(page.locator("article pre").evaluate_all(wide)) == {0}
     page.close()

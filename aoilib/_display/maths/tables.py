@@ -62,7 +62,7 @@ def transitions(shs: SHS) -> None:
     for number, (origin, target, rate, reset) in enumerate(moves, 1):
         after = _vector(0 if part is None else sp.Symbol(f"x_{part}") for part in reset)
         rows.append([number, f"{origin} → {target}", rate, after, _vector(growth[target])])
-    table(["l", "move", "rate", "new x", "then grows"], rows)
+    table(["row", "move", "rate", "new x", "then grows"], rows)
 
 
 def _vector(values: Iterable[Any]) -> sp.ImmutableMatrix:
