@@ -116,7 +116,7 @@ def _summary(judged: list[tuple[str, int, Verdict]], cases: int, at: Mapping[sp.
     exact = all("exactly" in verdict.detail for *_, verdict in judged)
     rounded = any(verdict.bound is not None for *_, verdict in judged)
     how = "exactly equal" if exact else "equal to nine digits" + ", or to those shown" * rounded
-    point = f" at {spelled_out(at)}" if at else ""
+    point = f"{',' * rounded} at {spelled_out(at)}" if at else ""
     return Verdict(AGREES, f"{subject} {how}{point}{f', in {cases} cases' if cases > 1 else ''}.")
 
 
