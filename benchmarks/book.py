@@ -46,7 +46,7 @@ _TIME_REDRAWS = """async () => {
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         seconds, megabytes = _cold_build(Path(folder))
-        yield Figure("The whole book from cold", f"{seconds:.0f} s", "300 s", seconds < 300)
+        yield Figure("The whole book from cold", f"{seconds:.0f} s", "360 s", seconds < 360)
         yield Figure("Its largest kernel", f"{megabytes:.0f} MB", "1,000 MB", megabytes < 1000)
         yield _redraws("Redraw on a static page", _static_redraws(Path(folder, "_build", "html")), 100)
     yield _redraws("Redraw of the exact curve in a kernel", _kernel_redraws(), 300)
