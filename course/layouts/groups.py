@@ -133,6 +133,12 @@ class Judge:
             self.found.doubts.append(f"{folder.origin} was taken as a student's folder, though its name is nobody's.")
         elif len(_labels([work for work in works if any(work.file in pair for pair in rivals) or _is_firm(work)])) > 1:
             self.found.doubts.append(f"{listed(list(labels))} were taken as the work of one student, {stem(folder)}.")
+        elif works and all(work.is_filed for work in works) and len(homes := self._named_folders(folder)) > 1:
+            self.found.doubts.append(f"{listed(homes)} were taken as the work of one student, {stem(folder)}.")
+
+    def _named_folders(self, folder: Entry) -> list[Entry]:
+        """Those in it that could be people's, though they may have only a PDF or a script."""
+        return [child for child in folder.children if not child.is_file and self.names.label(stem(child), stem(folder))]
 
     def _note_group(self, folder: Entry) -> None:
         self.found.doubts.append(f"{folder.origin} was taken as a folder of students, and not as one student's.")

@@ -167,6 +167,7 @@ def test_who_handed_in_what(paths, students, read):
         (["ann.ipynb", "x.ipynb"], {"ann": 1, "x": 1}, "a student called x"),
         ([("ann.zip", zipped(["queues/x.ipynb"]))], {"ann": 1}, "All the work is in ann.zip"),
         (["2026-10 - Monday/ann.ipynb", "2026-10 - Monday/bo.ipynb"], {"ann": 1, "bo": 1}, "a folder of students"),
+        (["Smith/ann/x.ipynb", "Smith/bo/x.pdf", "cy/x.ipynb"], {"Smith": 2, "cy": 1}, "Smith/ann and Smith/bo were"),
         (["ann/.work.ipynb", "bo/x.ipynb"], {"ann": 0, "bo": 1}, "hidden notebook"),
         (["Queues/ann.ipynb", "Queues/bo.ipynb"], {"ann": 1, "bo": 1}, "Queues was taken as a folder of students"),
         (["set-one.ipynb", "set-two.ipynb", "mine.py"], {"in": 3}, "No name of a student"),
