@@ -3,6 +3,7 @@
 import hashlib
 import json
 
+import nbformat
 import pytest
 from examples import ROOT
 from handins import losses, save, solved, submission
@@ -15,7 +16,7 @@ from course.release import student_notebook
 
 OLD, TODAYS = load_masters(FORMAT_1), load_masters(ROOT / "assignments")
 
-# Of the notebooks that `make release` wrote in format 1.
+# Of the files that `make release` wrote in format 1, as JSON with sorted keys.
 DIGESTS = {
     "fcfs-multi-source": "5d79f06a48b53c6d",
     "mgf-two-source": "1b205e2dcca89cdc",
@@ -79,10 +80,8 @@ ANSWERS = {
 
 @pytest.mark.parametrize("name", DIGESTS)
 def test_the_old_masters_release_the_very_same_notebooks(name):
-    assert (
-        hashlib.sha256(json.dumps(student_notebook(OLD[name]), sort_keys=True).encode()).hexdigest()[:16]
-        == DIGESTS[name]
-    )
+    written = json.loads(nbformat.writes(student_notebook(OLD[name])))
+    assert hashlib.sha256(json.dumps(written, sort_keys=True).encode()).hexdigest()[:16] == DIGESTS[name]
 
 
 @pytest.mark.parametrize("name", DIGESTS)
