@@ -8,6 +8,7 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.texescape import escape
+from sphinx_exercise.nodes import solution_node
 
 _LEAD = re.compile(r"(Agrees|Differs|Too noisy to tell)(, as expected)?(?=[:.])|Question(?=:)")
 
@@ -28,8 +29,16 @@ class _ForPrint(SphinxPostTransform):
                 _set_sentences_as_text(cell)
                 for image in cell.findall(nodes.image):
                     image["align"] = "center"
+        self._unbox_solutions()
         self._make_preface()
         self._add_parts()
+
+    def _unbox_solutions(self) -> None:
+        """Inside a box, LaTeX cannot break a block of code, which then runs over the foot of the page."""
+        for solution in list(self.document.findall(solution_node)):
+            title, *body = solution.children
+            target, heading = nodes.target(ids=[solution["label"]]), nodes.rubric("", "", *title.children)
+            solution.parent.replace(solution, nodes.container("", target, heading, *body))
 
     def _make_preface(self) -> None:
         """LaTeX would make a numbered chapter of each section of the landing page."""

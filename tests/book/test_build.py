@@ -168,9 +168,7 @@ def test_the_pdf_has_every_figure_and_nothing_in_the_margin():
     latex = ROOT / "_build" / "latex"
     log = (latex / "age-of-information.log").read_text(errors="replace").splitlines()
     assert [line for line in log if line.startswith("Missing character")] == []
-    overruns = [
-        line for line in log if line.startswith(r"Overfull \hbox") and float(line.split("(")[1].split("pt")[0]) > 10
-    ]
+    overruns = [line for line in log if line.startswith("Overfull") and float(line.split("(")[1].split("pt")[0]) > 10]
     assert overruns == []
     pages = (ROOT / "_build" / "html" / "chapters").glob("*.html")
     figures = sum(page.read_text().count('class="aoi-figure"') for page in pages)
