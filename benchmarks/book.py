@@ -20,7 +20,7 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from aoilib._display.explorers.frames import live_frames
-from aoilib._display.explorers.settings import Scene
+from aoilib._display.explorers.settings import Scene, Slider
 
 from .timing import Figure, wall_seconds
 
@@ -95,7 +95,8 @@ def _kernel_redraws() -> list[float]:
     def redraw(scene: Scene) -> None:
         next(live_frames(scene, scene.start))
 
-    def timed(view: Callable[..., Any], *, alt: str, **sliders: Any) -> None:
+    def timed(view: Callable[..., Any], *, alt: str, **arguments: Any) -> None:
+        sliders = {name: value for name, value in arguments.items() if isinstance(value, Slider)}
         times.append(1000 * wall_seconds(partial(redraw, Scene(view, sliders, alt)), rounds=3))
 
     with mock.patch("aoilib.show.explorer", timed), contextlib.redirect_stdout(io.StringIO()):
