@@ -248,14 +248,15 @@ class Measured(ABC):
     def _invert(self, tail: float) -> float:
         target = tail * self._weight.sum()
 
-        def excess(x: float) -> float:
-            return float(self._above(x).sum() - target)
+        # brentq leaves its function in a reference cycle, so a closure over self would keep a long log in memory.
+        def excess(x: float, measured: Measured) -> float:
+            return float(measured._above(x).sum() - target)
 
-        if tail >= 1 or excess(self._low) <= 0:
+        if tail >= 1 or excess(self._low, self) <= 0:
             return self._low
-        if excess(self._high) >= 0:
+        if excess(self._high, self) >= 0:
             return self._high
-        return float(brentq(excess, self._low, self._high, xtol=self._tolerance, maxiter=2000))
+        return float(brentq(excess, self._low, self._high, (self,), xtol=self._tolerance, maxiter=2000))
 
     @cached_property
     def _tolerance(self) -> float:

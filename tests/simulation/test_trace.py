@@ -1,5 +1,7 @@
 import datetime as dt
+import gc
 import math
+import weakref
 from decimal import Decimal
 
 import numpy as np
@@ -93,3 +95,17 @@ def test_ties_duplicates_and_disorder_against_the_definition(packets):
 def test_bad_logs(sent, received, message):
     with pytest.raises((ValueError, TypeError), match=message):
         aoi.Trace(sent, received)
+
+
+@pytest.mark.parametrize("quantity", ["age", "peak_age"])
+def test_a_quantile_does_not_keep_the_log_in_memory(quantity):
+    sent = np.random.default_rng(1).exponential(size=10**4).cumsum()
+    measured = getattr(aoi.Trace(sent, sent + 1), quantity)()
+    reference = weakref.ref(measured)
+    gc.disable()
+    try:
+        measured.isf(0.1)
+        del measured
+        assert reference() is None
+    finally:
+        gc.enable()
