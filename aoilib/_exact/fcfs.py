@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from scipy.optimize import brentq
 
 from .._model import numbers
 from .._model.errors import NoExactMethodError
 from .._model.numbers import Scalar
+from .._model.roots import root_between
 from .._model.service import NoClosedFormError, ServiceTime
 from .busy_root import busy_root, work
 from .chain import Transition
@@ -116,7 +116,7 @@ class RenewalFCFS:
         mu = self._rate
         if mu * self._gap.survival(mu) >= 1:  # the gaps are so long that no packet waits
             return float(mu)
-        return float(brentq(lambda kappa: mu * self._gap.survival(kappa) - 1, 0, mu, xtol=1e-300, rtol=1e-15))
+        return root_between(lambda kappa: mu * self._gap.survival(kappa) - 1, 0, mu, xtol=1e-300, rtol=1e-15)
 
     def _backlog(self, s: Any) -> Any:
         """What the packets ahead add to the transform, over -s."""

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from scipy.optimize import brentq
 
 from .._model.errors import NoExactMethodError, warn_of_accuracy
+from .._model.roots import root_between
 from .law import RELATIVE, UNDERFLOW, Law
 
 
@@ -30,7 +30,7 @@ def quantile(law: Law, tail: float) -> float:
         low, high = high if found[0] > tail else low, law.minimum + 2 * (high - law.minimum)
     while low == law.minimum and (middle := (low + high) / 2) > low + 1e-3 * low and high > 1e-30 * law.scale:
         low, high = (middle, high) if excess(middle) > 0 else (low, middle)
-    x = low if excess(low) <= 0 else float(brentq(excess, low, high, xtol=1e-14 * high, rtol=1e-13, maxiter=300))
+    x = low if excess(low) <= 0 else root_between(excess, low, high, xtol=1e-14 * high, rtol=1e-13, maxiter=300)
     corners = law.corners(high)
     x = float(next(iter(corners[np.abs(corners - x) < 1e-10 * x]), x))  # the search ends beside an atom, not on it
     if probe(x)[1] > 0.01 * RELATIVE * min(tail, 1 - tail):

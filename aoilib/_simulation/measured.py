@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 from .._model import numbers
 from .._model.integrand import antiderivative, values_of
 from .._model.numbers import Floats
+from .._model.roots import root_between
 from .estimate import (
     MIN_BATCHES,
     MIN_PER_BATCH,
@@ -248,15 +248,14 @@ class Measured(ABC):
     def _invert(self, tail: float) -> float:
         target = tail * self._weight.sum()
 
-        # brentq leaves its function in a reference cycle, so a closure over self would keep a long log in memory.
-        def excess(x: float, measured: Measured) -> float:
-            return float(measured._above(x).sum() - target)
+        def excess(x: float) -> float:
+            return float(self._above(x).sum() - target)
 
-        if tail >= 1 or excess(self._low, self) <= 0:
+        if tail >= 1 or excess(self._low) <= 0:
             return self._low
-        if excess(self._high, self) >= 0:
+        if excess(self._high) >= 0:
             return self._high
-        return float(brentq(excess, self._low, self._high, (self,), xtol=self._tolerance, maxiter=2000))
+        return root_between(excess, self._low, self._high, xtol=self._tolerance, maxiter=2000)
 
     @cached_property
     def _tolerance(self) -> float:

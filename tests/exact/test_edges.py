@@ -1,7 +1,9 @@
 """Atoms, corners, deep tails and stiff rates. Any warning fails a test, so each value here is also vouched for."""
 
+import gc
 import math
 import pickle
+import weakref
 
 import mpmath
 import numpy as np
@@ -300,3 +302,15 @@ def assert_is_a_distribution(law):
     assert (np.diff(law.cdf(grid)) > -1e-9).all()
     assert law.cdf(grid) + law.sf(grid) == pytest.approx(1, abs=1e-15)
     assert law.expect(lambda age: age) == pytest.approx(law.mean(), rel=1e-6)  # by integrating the tail
+
+
+def test_a_quantile_does_not_keep_the_solved_chain_in_memory():
+    age = aoi.age(aoi.System([1, 2], aoi.Exponential(1), aoi.OnePerSource(True)))
+    reference = weakref.ref(age._numeric())
+    gc.disable()
+    try:
+        age.isf(0.1)
+        del age
+        assert reference() is None
+    finally:
+        gc.enable()
